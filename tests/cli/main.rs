@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod commands;
+mod first_release;
 mod input;
 mod paper;
 mod plots;
