@@ -2,10 +2,10 @@
 
 #![no_main]
 
-use selfforce_fuzz::input::column::{self, Wanted};
-use selfforce_fuzz::input::request::Positions;
-use selfforce_fuzz::input::series::Series;
-use selfforce_fuzz::input::{Coordinate, config, text};
+use selfforce_fuzz::cli::input::column::{self, Wanted};
+use selfforce_fuzz::cli::input::request::Positions;
+use selfforce_fuzz::cli::input::series::Series;
+use selfforce_fuzz::cli::input::{Coordinate, config, text};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(text) = text::decode(bytes) else {

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use selfforce_fuzz::results::{Format, Layout, read};
+use selfforce_fuzz::cli::results::{Format, Layout, read};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut records = Vec::new();

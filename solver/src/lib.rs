@@ -38,6 +38,13 @@ mod modes;
 
 mod sum;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+// Lets the program name the library as its other clients do.
+#[cfg(feature = "cli")]
+extern crate self as selfforce;
+
 pub use api::catalogue::{FORMULA_HASH, observables};
 pub use api::compute::{compute, compute_with, modes, printed_force_offset};
 pub use api::decimal::{ComplexDecimal, Decimal};
@@ -51,3 +58,4 @@ pub use api::results::{
     Radiation, Sides, Solution, TailFit,
 };
 pub use api::settings::{MAX_BITS, MAX_DIGITS, MAX_LMAX, Precision, RadialForm, Settings};
+pub use api::status::{Status, isolated};

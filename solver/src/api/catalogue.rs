@@ -78,12 +78,26 @@ impl Settings {
     /// Refuses settings that are past the limits, or that name an observable which does not exist
     /// for a black hole with or without spin. Every computation starts with this check.
     pub fn check(&self, spinning: bool) -> Result<(), Error> {
-        self.resolve(if spinning {
+        self.observable_names(spinning).map(drop)
+    }
+
+    /// The observables that a computation gives around a black hole with or without spin, in order
+    /// and under their proper names. It refuses what [`check`](Self::check) refuses.
+    ///
+    /// ```
+    /// let mut settings = selfforce::Settings::default();
+    /// assert_eq!(settings.observable_names(true)?, ["redshift"]);
+    /// settings.observables = vec!["Flux-Total, redshift".into()];
+    /// assert_eq!(settings.observable_names(true)?, ["flux_total", "redshift"]);
+    /// # Ok::<(), selfforce::Error>(())
+    /// ```
+    pub fn observable_names(&self, spinning: bool) -> Result<Vec<String>, Error> {
+        let chosen = self.resolve(if spinning {
             Variant::Kerr
         } else {
             Variant::Schwarzschild
-        })
-        .map(drop)
+        })?;
+        Ok(chosen.iter().map(|found| found.name.into()).collect())
     }
 
     /// The observables to compute, without repeats.
@@ -114,7 +128,8 @@ impl Settings {
                 .collect());
         }
         let mut chosen: Vec<Compiled> = Vec::new();
-        for name in &self.observables {
+        let available = |name: &str| find(name, variant).is_some();
+        for name in &super::names::spelled_out(&self.observables, &observables(), &available) {
             if !chosen.iter().any(|known| known.name == name) {
                 chosen.push(lookup(name, variant)?);
             }

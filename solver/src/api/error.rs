@@ -34,6 +34,9 @@ pub enum Error {
     /// An algorithm failed on valid input.
     #[error("numerical failure: {0}")]
     Numerical(String),
+    /// The solver panicked, and [`isolated`](crate::isolated) caught it.
+    #[error("a bug in the solver; please report it: {0}")]
+    Bug(String),
     /// The [`Monitor`](crate::Monitor) asked to stop.
     #[error("the computation was cancelled")]
     Cancelled,

@@ -25,7 +25,8 @@ const DEFAULT_DIGITS: u32 = 10;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// Names of the observables. Empty means the default set.
+    /// Names of the observables. Empty means the default set, and `all` every one that the orbit
+    /// has. Letter case and hyphens don't matter, and an entry may list several names with commas.
     pub observables: Vec<String>,
     /// Significant digits wanted.
     pub digits: Option<u32>,

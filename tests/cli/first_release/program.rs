@@ -86,7 +86,10 @@ fn orbits_settings_and_errors() -> Result<(), Error> {
     let Err(Error::UnknownObservable { name, suggestion }) = compute(&orbit, &settings) else {
         panic!("the name is misspelled");
     };
-    assert_eq!((&*name, suggestion.as_deref()), ("redshfit", Some("redshift")));
+    assert_eq!(
+        (&*name, suggestion.as_deref()),
+        ("redshfit", Some("redshift"))
+    );
     settings.observables = vec!["radial_force".to_string()];
     assert!(matches!(
         compute(&orbit, &settings),
@@ -95,7 +98,12 @@ fn orbits_settings_and_errors() -> Result<(), Error> {
 
     let known: Vec<Observable> = observables();
     let redshift = known.iter().find(|known| known.name == "redshift").unwrap();
-    let texts: [&'static str; 4] = [redshift.meaning, redshift.units, redshift.gauge, FORMULA_HASH];
+    let texts: [&'static str; 4] = [
+        redshift.meaning,
+        redshift.units,
+        redshift.gauge,
+        FORMULA_HASH,
+    ];
     assert!(redshift.with_spin && !texts.contains(&""));
     const { assert!(MAX_DIGITS >= 300 && MAX_BITS >= 1536 && MAX_LMAX >= 2000) };
     assert_eq!("256".parse(), Ok(Precision::Bits(256)));
@@ -162,7 +170,11 @@ fn the_fields_of_one_mode() -> Result<(), Error> {
         assert_ne!(inner.value.re, outer.derivative.im);
     }
     let MetricValue { h11, h13, h33, .. } = mode.metric(&r, &theta)?;
-    assert!([h11, h13, h33].iter().all(|h| h.to_complex64().norm() > 0.0));
+    assert!(
+        [h11, h13, h33]
+            .iter()
+            .all(|h| h.to_complex64().norm() > 0.0)
+    );
     let check: RadialCheck = mode.radial_check()?;
     assert!(check.teukolsky_wronskian < 1e-10);
     assert!(check.sasaki_nakamura_wronskian.unwrap() < 1e-10 && check.difference.unwrap() < 1e-10);

@@ -4,12 +4,18 @@ use std::fs;
 
 use crate::sandbox::{Sandbox, each, parse};
 
-const FILES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/cli/first_release/files");
+const FILES: &str = concat!(
+    env!("CARGO_MANIFEST_DIR"),
+    "/../tests/cli/first_release/files"
+);
 
 fn sandbox() -> Sandbox {
     let sandbox = Sandbox::new();
     for entry in fs::read_dir(FILES).unwrap().map(Result::unwrap) {
-        sandbox.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
+        sandbox.write(
+            entry.file_name().to_str().unwrap(),
+            fs::read(entry.path()).unwrap(),
+        );
     }
     sandbox
 }
@@ -19,12 +25,23 @@ fn merge_converts_between_the_formats_byte_for_byte() {
     let sandbox = sandbox();
     // One orbit of the grid does not exist.
     for (name, status) in [("grid", 2), ("frequencies", 0), ("isco", 0)] {
-        for (from, to) in [("json", "json"), ("json", "csv"), ("csv", "json"), ("csv", "csv")] {
+        for (from, to) in [
+            ("json", "json"),
+            ("json", "csv"),
+            ("csv", "json"),
+            ("csv", "csv"),
+        ] {
             let merged = sandbox.run(&format!("merge {name}.{from} --format {to}"));
-            assert_eq!(merged.with_status(status).stdout, sandbox.read(&format!("{name}.{to}")));
+            assert_eq!(
+                merged.with_status(status).stdout,
+                sandbox.read(&format!("{name}.{to}"))
+            );
         }
     }
-    assert_eq!(sandbox.ok("merge y.csv --format csv"), sandbox.read("y.csv"));
+    assert_eq!(
+        sandbox.ok("merge y.csv --format csv"),
+        sandbox.read("y.csv")
+    );
 }
 
 #[test]
@@ -64,6 +81,10 @@ fn plot_draws_every_value() {
         ("modes.json", 2),
     ] {
         sandbox.ok(&format!("plot {name} --output a.svg"));
-        assert_eq!(sandbox.read("a.svg").matches("<circle").count(), values, "{name}");
+        assert_eq!(
+            sandbox.read("a.svg").matches("<circle").count(),
+            values,
+            "{name}"
+        );
     }
 }

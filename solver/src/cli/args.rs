@@ -1,0 +1,194 @@
+//! The command line. Doc comments in here are the text of `--help`.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::cli::commands::{isco, merge, modes, paper, plot, run};
+use crate::cli::failure::Failure;
+use crate::cli::input::{Job, Request};
+use crate::cli::results::Format;
+
+const EXAMPLES: &str = "\
+Examples:
+  selfforce run --r0 10
+  selfforce run --r0 6 --spin 0.9 --observables redshift,flux_total --digits 25
+  selfforce run --r0 6:100:50:log --output sweep.json
+  selfforce plot sweep.json --output sweep.svg
+
+Exit status: 0 done, 1 the disk or the solver failed, 2 bad input, 3 short of the digits asked for.";
+
+/// Gravitational self-force and its invariants on circular black-hole orbits
+#[derive(Parser)]
+#[command(name = "selfforce", version, after_help = EXAMPLES, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compute observables for one orbit or many
+    #[command(after_help = run::EXAMPLES)]
+    Run(run::Arguments),
+    /// Show the l-modes and (l, m)-modes of one orbit, and the fitted regularization parameters
+    #[command(after_help = modes::EXAMPLES)]
+    Modes(modes::Arguments),
+    /// Compute the frequency shift of the innermost stable circular orbit
+    #[command(after_help = isco::EXAMPLES)]
+    Isco(isco::Arguments),
+    /// List every compiled observable, with its meaning, units and gauge
+    Observables {
+        /// The output format
+        #[arg(long, ignore_case = true, default_value = "table")]
+        format: Format,
+    },
+    /// Recompute the tables and figures of Shah et al. (2010), beside the printed values
+    #[command(after_help = paper::EXAMPLES)]
+    Paper(paper::Arguments),
+    /// Draw stored results against radius or spin, as SVG
+    #[command(after_help = plot::EXAMPLES)]
+    Plot(plot::Arguments),
+    /// Join the shards of a sweep, and report any that are missing
+    #[command(after_help = merge::EXAMPLES)]
+    Merge(merge::Arguments),
+    /// Print the completion script for a shell
+    #[command(after_help = "Example:\n  source <(selfforce completions bash)")]
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+}
+
+// The values below stay text, so that one reader serves both the flags and the config.
+
+#[derive(Args)]
+pub struct JobArguments {
+    /// A TOML file whose keys are named like the flags, which override it
+    #[arg(value_name = "CONFIG")]
+    config: Option<PathBuf>,
+    #[command(flatten)]
+    orbits: OrbitFlags,
+    /// Observables, separated by commas, or `all` [default: redshift, and radial_force without spin]
+    #[arg(long, value_name = "NAMES", help_heading = "Results")]
+    observables: Option<String>,
+    #[command(flatten)]
+    solver: SolverFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Orbits")]
+struct OrbitFlags {
+    /// Radii in units of M: 10, 6,7.5,10, isco, FROM:TO:COUNT or FROM:TO:COUNT:log
+    #[arg(long, value_name = "RADII", allow_hyphen_values = true)]
+    r0: Option<String>,
+    /// Orbital frequencies M*Omega, instead of radii
+    #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
+    omega: Option<String>,
+    /// Values of y = (M*Omega)^(2/3), instead of radii
+    #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
+    y: Option<String>,
+    /// Spins a/M, negative for retrograde orbits: one, a list or a range [default: 0]
+    #[arg(long, value_name = "SPINS", allow_hyphen_values = true)]
+    spin: Option<String>,
+    /// Read the radii from a text or CSV file, or with `-` from standard input
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    r0_file: Option<String>,
+    /// Read the frequencies from a file
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    omega_file: Option<String>,
+    /// Read the values of y from a file
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    y_file: Option<String>,
+    /// The file's column, by name or by number from 1 [default: r0, omega or y]
+    #[arg(long)]
+    column: Option<String>,
+    /// The file's column that gives each orbit its own spin [default: spin, if there is one]
+    #[arg(long, value_name = "COLUMN")]
+    spin_column: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Solver")]
+pub struct SolverFlags {
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(help = format!("Significant digits wanted, up to {} [default: 10]", selfforce::MAX_DIGITS))]
+    digits: Option<String>,
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(help = format!(
+        "The last l of the mode sum, up to {}; without --digits, no accuracy is demanded",
+        selfforce::MAX_LMAX
+    ))]
+    lmax: Option<String>,
+    /// The first l of the fit to the large-l tail
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    lmin: Option<String>,
+    #[arg(long, value_name = "TYPE")]
+    #[arg(help = format!("double, double-double or a number of bits, up to {}", selfforce::MAX_BITS))]
+    precision: Option<String>,
+    /// The radial equation: teukolsky or sasaki-nakamura [default: teukolsky]
+    #[arg(long, value_name = "FORM")]
+    radial_form: Option<String>,
+    /// Threads to use; the results don't depend on it [default: all cores]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    threads: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Results")]
+pub struct OutputFlags {
+    /// The output format [default: by the extension of FILE, else table]
+    #[arg(long, ignore_case = true)]
+    format: Option<Format>,
+    /// Write to this file instead of standard output
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Replace earlier selfforce results in FILE. An unrelated file is never replaced
+    #[arg(long, requires = "output")]
+    pub overwrite: bool,
+}
+
+impl OutputFlags {
+    pub fn format(&self) -> Format {
+        Format::choose(self.format, self.output.as_deref())
+    }
+}
+
+impl JobArguments {
+    pub fn job(&self) -> Result<Job, Failure> {
+        let orbits = &self.orbits;
+        let request = self.solver.request(&[
+            ("r0", &orbits.r0),
+            ("omega", &orbits.omega),
+            ("y", &orbits.y),
+            ("spin", &orbits.spin),
+            ("r0_file", &orbits.r0_file),
+            ("omega_file", &orbits.omega_file),
+            ("y_file", &orbits.y_file),
+            ("column", &orbits.column),
+            ("spin_column", &orbits.spin_column),
+            ("observables", &self.observables),
+        ])?;
+        Job::new(request, self.config.as_deref())
+    }
+}
+
+impl SolverFlags {
+    /// The request made by these flags and by `others`, each under its config key.
+    pub fn request(&self, others: &[(&str, &Option<String>)]) -> Result<Request, Failure> {
+        let own = [
+            ("digits", &self.digits),
+            ("lmax", &self.lmax),
+            ("lmin", &self.lmin),
+            ("precision", &self.precision),
+            ("radial_form", &self.radial_form),
+            ("threads", &self.threads),
+        ];
+        let mut request = Request::default();
+        for (key, text) in others.iter().chain(&own) {
+            let Some(text) = text else { continue };
+            request.set_flag(key, text).map_err(Failure::BadInput)?;
+        }
+        Ok(request)
+    }
+}

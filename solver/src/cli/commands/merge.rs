@@ -1,0 +1,155 @@
+//! `selfforce merge`.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use selfforce::Status;
+
+use crate::cli::args::OutputFlags;
+use crate::cli::failure::{Failure, say};
+use crate::cli::output::Destination;
+use crate::cli::results::{Header, read};
+use crate::cli::sweep::spool::{Entry, Slot, Spool};
+use crate::cli::sweep::store::{self, Store};
+use crate::cli::sweep::tally::Tally;
+
+pub const EXAMPLES: &str = "\
+Examples:
+  selfforce merge part-*.json --output sweep.json
+  selfforce merge sweep.json --format csv";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// JSON or CSV results: the shards of one sweep, or whole runs with the same settings
+    #[arg(value_name = "RESULTS", required = true)]
+    files: Vec<PathBuf>,
+    /// Write what there is, even if shards are missing or unfinished
+    #[arg(long)]
+    allow_missing: bool,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+/// The files to merge, after their headers have been checked against each other.
+struct Plan<'a> {
+    header: Header,
+    /// The finished shards, by index.
+    shards: BTreeMap<usize, &'a Path>,
+    /// Whole runs, and the journals of unfinished ones.
+    others: Vec<&'a Path>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
+    let flags = &arguments.output;
+    let destination = Destination::new(flags.output.as_deref())?;
+    let mut plan = Plan::new(&arguments.files, arguments.allow_missing)?;
+    let grid_name = plan
+        .header
+        .shard
+        .take()
+        .map_or("merged".into(), |shard| shard.grid);
+
+    if let Destination::File(path) = &destination {
+        let mut store = Store::open(path, &plan.header, flags, &|| grid_name.clone())?;
+        let order = plan.import(&mut |entry| store.add(entry))?;
+        return store.finish(&order);
+    }
+    let mut spool = Spool::resume(tempfile::tempfile()?, 0)?;
+    let order = plan.import(&mut |entry| Ok(spool.add(entry)?))?;
+    let mut tally = Tally::default();
+    destination.write(&mut |out| {
+        spool.write([&[], &order], &plan.header, flags.format(), &mut tally, out)
+    })?;
+    Ok(tally.report())
+}
+
+impl<'a> Plan<'a> {
+    fn new(files: &'a [PathBuf], allow_missing: bool) -> Result<Self, Failure> {
+        let mut plan = Self {
+            header: Header::default(),
+            shards: BTreeMap::new(),
+            others: Vec::new(),
+        };
+        let mut unfinished = None;
+        for (position, path) in files.iter().enumerate() {
+            let contents = read::file(path, &mut |_| Ok(()))?;
+            if position == 0 {
+                plan.header = contents.header.clone();
+            }
+            if let Some(conflict) = conflict(&contents.header, &plan.header) {
+                let problem = format!(
+                    "it cannot be merged with {}: it is from {conflict}",
+                    files[0].display()
+                );
+                return Err(Failure::in_file(path, &problem));
+            }
+            match contents.header.shard {
+                Some(shard) if !contents.unfinished => drop(plan.shards.insert(shard.index, path)),
+                None if contents.unfinished => {
+                    unfinished = Some(format!("{} is unfinished", path.display()));
+                    plan.others.push(path);
+                }
+                _ => plan.others.push(path),
+            }
+        }
+        match plan.missing_shards().or(unfinished) {
+            Some(gap) if allow_missing => say("warning", &gap),
+            Some(gap) => {
+                return Err(Failure::BadInput(format!(
+                    "{gap}; run the rest, or pass --allow-missing"
+                )));
+            }
+            None => {}
+        }
+        Ok(plan)
+    }
+
+    /// Names the missing shards in the form that Slurm's `--array` takes.
+    fn missing_shards(&self) -> Option<String> {
+        let count = self.header.shard.as_ref()?.count;
+        let missing: Vec<usize> = (1..=count)
+            .filter(|index| !self.shards.contains_key(index))
+            .collect();
+        let runs = missing.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+            [first, .., last] => format!("{first}-{last}"),
+            _ => run[0].to_string(),
+        });
+        let list = runs.collect::<Vec<_>>().join(",");
+        (!missing.is_empty()).then(|| format!("missing shards (of {count}): {list}"))
+    }
+
+    /// Passes every orbit to `add`, and gives the order that one unbroken run would have.
+    fn import(
+        &self,
+        add: &mut dyn FnMut(Entry) -> Result<Slot, Failure>,
+    ) -> Result<Vec<Slot>, Failure> {
+        let mut dealt = Vec::new();
+        for (&index, path) in &self.shards {
+            let slots = store::import(path, add)?.into_iter().enumerate();
+            dealt.extend(slots.map(|(round, slot)| (round, index, slot)));
+        }
+        dealt.sort_unstable();
+        let mut order: Vec<Slot> = dealt.into_iter().map(|(.., slot)| slot).collect();
+        let mut seen: HashSet<Slot> = order.iter().copied().collect();
+        for path in &self.others {
+            order.extend(
+                store::import(path, add)?
+                    .into_iter()
+                    .filter(|&slot| seen.insert(slot)),
+            );
+        }
+        Ok(order)
+    }
+}
+
+fn conflict(header: &Header, first: &Header) -> Option<String> {
+    let [ours, theirs] = [header, first].map(|header| {
+        header
+            .shard
+            .as_ref()
+            .map(|shard| (shard.count, &shard.grid))
+    });
+    let other_sweep =
+        || (ours != theirs).then(|| "another grid, or another number of shards".into());
+    header.conflict_with(first).or_else(other_sweep)
+}

@@ -1,0 +1,120 @@
+//! The modes as JSON: the document of `run`, with `l_modes` and `lm_modes` added.
+//!
+//! A mode is a JSON number with all its digits, which `serde_json::Value` cannot hold.
+
+use std::io::{self, Write};
+
+use selfforce::{ComplexDecimal, Decimal, HarmonicMode, ObservableModes, Sides, TailFit};
+
+use super::Report;
+use crate::cli::results::Value;
+use crate::cli::results::json::{StoredValue, encode, header_members};
+
+pub const MARK: &str = "\"content\":\"modes\"";
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let (header, totals, modes) = (&report.header, &report.totals, &report.modes);
+    writeln!(out, "{{{},{MARK},", header_members(header))?;
+    writeln!(out, "\"orbits\":[\n{}\n],", encode(totals))?;
+    let observables = modes
+        .observables
+        .iter()
+        .map(|modes| member(&modes.name, &observable(modes)));
+    write!(
+        out,
+        "\"l_modes\":{{\n{}\n}},\n\"lm_modes\":[",
+        joined(observables, ",\n")
+    )?;
+    for (index, mode) in modes.harmonics.iter().enumerate() {
+        write!(
+            out,
+            "{}\n{}",
+            if index == 0 { "" } else { "," },
+            harmonic(mode)
+        )?;
+    }
+    writeln!(out, "\n]}}")
+}
+
+fn observable(modes: &ObservableModes) -> String {
+    let degrees = modes.degrees.iter().map(|degree| {
+        format!(
+            r#"{{"l":{},{},"round_off":{},"terms":{}}}"#,
+            degree.l,
+            side_members(&degree.value),
+            degree.round_off,
+            named(&degree.terms)
+        )
+    });
+    let fit = modes.fit.as_ref().map_or("null".into(), fit);
+    let (completion, degrees) = (named(&modes.completion), joined(degrees, ",\n"));
+    format!("{{\"completion\":{completion},\n\"fit\":{fit},\n\"modes\":[\n{degrees}\n]}}")
+}
+
+fn fit(fit: &TailFit) -> String {
+    let parameters = fit.parameters.iter().map(|parameter| {
+        let fitted = serde_json::to_string(&StoredValue::from(&Value::from(&parameter.fitted)));
+        let fitted = fitted.expect("every key is a string");
+        let analytic = parameter
+            .analytic
+            .as_ref()
+            .map_or("null".into(), Decimal::to_string);
+        format!(
+            r#"{{"power":{},"fitted":{fitted},"analytic":{analytic}}}"#,
+            parameter.power
+        )
+    });
+    let parameters = joined(parameters, ",\n");
+    format!(
+        "{{\"lmin\":{},\"kmax\":{},\"parameters\":[\n{parameters}\n]}}",
+        fit.lmin, fit.kmax
+    )
+}
+
+fn harmonic(mode: &HarmonicMode) -> String {
+    let complex = |number: &ComplexDecimal| format!("[{},{}]", number.re, number.im);
+    let field = |sides: &Sides<ComplexDecimal>| {
+        format!(
+            r#"{{"inner":{},"outer":{}}}"#,
+            complex(&sides.inner),
+            complex(&sides.outer)
+        )
+    };
+    let mut members = vec![
+        ("l", mode.l.to_string()),
+        ("m", mode.m.to_string()),
+        ("psi0", field(&mode.psi0)),
+        ("hertz", field(&mode.hertz)),
+    ];
+    if let Some(wave) = &mode.radiation {
+        members.extend([
+            ("amplitude_infinity", complex(&wave.amplitude_infinity)),
+            ("amplitude_horizon", complex(&wave.amplitude_horizon)),
+            ("flux_infinity", wave.flux_infinity.to_string()),
+            ("flux_horizon", wave.flux_horizon.to_string()),
+        ]);
+    }
+    format!(
+        "{{{}}}",
+        joined(members.iter().map(|(name, value)| member(name, value)), ",")
+    )
+}
+
+fn named(parts: &[(String, Sides<Decimal>)]) -> String {
+    let members = parts
+        .iter()
+        .map(|(name, sides)| member(name, &format!("{{{}}}", side_members(sides))));
+    format!("{{{}}}", joined(members, ","))
+}
+
+fn side_members(sides: &Sides<Decimal>) -> String {
+    format!(r#""inner":{},"outer":{}"#, sides.inner, sides.outer)
+}
+
+fn member(name: &str, value: &str) -> String {
+    format!("{}:{value}", serde_json::Value::from(name))
+}
+
+fn joined(items: impl Iterator<Item = String>, separator: &str) -> String {
+    items.collect::<Vec<_>>().join(separator)
+}

@@ -1,0 +1,202 @@
+//! The modes as tables for people to read. The totals come last, where a terminal leaves them in view.
+
+use std::io::{self, Write};
+
+use selfforce::{ComplexDecimal, Decimal, HarmonicMode, ObservableModes, Sides};
+
+use super::{Report, both};
+use crate::cli::results::table::{Aligner, cells, correct_digits, signed, write_single};
+use crate::cli::results::{Layout, Value};
+
+pub const MARK: &str = "# selfforce modes:";
+/// JSON and CSV give single modes at the full working precision.
+const DIGITS: u32 = 12;
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{}\n", report.header.comment("modes"))?;
+    write_harmonics(&report.modes.harmonics, out)?;
+    for observable in &report.modes.observables {
+        write_observable(observable, out)?;
+    }
+    let mut layout = Layout::default();
+    layout.include(&report.totals);
+    write_single(&report.totals, &layout.columns(&report.header), out)
+}
+
+fn write_harmonics(harmonics: &[HarmonicMode], out: &mut dyn Write) -> io::Result<()> {
+    let row = |mode: &HarmonicMode, cells: [String; 4]| {
+        [mode.l.to_string(), mode.m.to_string()]
+            .into_iter()
+            .chain(cells)
+            .collect()
+    };
+    let fields = harmonics.iter().map(|mode| {
+        let (psi0, hertz) = (&mode.psi0, &mode.hertz);
+        row(
+            mode,
+            [&psi0.inner, &psi0.outer, &hertz.inner, &hertz.outer].map(complex),
+        )
+    });
+    let names = [
+        "l",
+        "m",
+        " psi0 inner",
+        " psi0 outer",
+        " hertz inner",
+        " hertz outer",
+    ];
+    section("(l, m)-modes", &names, fields.collect(), out)?;
+
+    let waves = harmonics.iter().filter_map(|mode| {
+        let wave = mode.radiation.as_ref()?;
+        let [infinity, horizon] = [&wave.amplitude_infinity, &wave.amplitude_horizon].map(complex);
+        Some(row(
+            mode,
+            [
+                infinity,
+                horizon,
+                real(&wave.flux_infinity),
+                real(&wave.flux_horizon),
+            ],
+        ))
+    });
+    let names = [
+        "l",
+        "m",
+        " amplitude_infinity",
+        " amplitude_horizon",
+        " flux_infinity",
+        " flux_horizon",
+    ];
+    section("waves", &names, waves.collect(), out)
+}
+
+fn write_observable(observable: &ObservableModes, out: &mut dyn Write) -> io::Result<()> {
+    let name = &observable.name;
+    let row =
+        |label: String, sides: &Sides<Decimal>| vec![label, real(&sides.inner), real(&sides.outer)];
+
+    let terms = observable
+        .degrees
+        .first()
+        .map_or(&[][..], |degree| &degree.terms);
+    let term_names: Vec<String> = terms.iter().map(|(name, _)| format!(" {name}")).collect();
+    let names: Vec<&str> = ["l", "side"]
+        .into_iter()
+        .chain(term_names.iter().map(String::as_str))
+        .collect();
+    let mut rows = Vec::new();
+    for degree in observable
+        .degrees
+        .iter()
+        .filter(|degree| !degree.terms.is_empty())
+    {
+        for (index, (side, _)) in both(&degree.value).into_iter().enumerate() {
+            let cells = degree
+                .terms
+                .iter()
+                .map(|(_, term)| real(both(term)[index].1));
+            rows.push(
+                [degree.l.to_string(), side.into()]
+                    .into_iter()
+                    .chain(cells)
+                    .collect(),
+            );
+        }
+    }
+    section(&format!("{name}: terms of the l-modes"), &names, rows, out)?;
+
+    let rows = observable.degrees.iter().map(|degree| {
+        let [inner, outer] =
+            both(&degree.value).map(|(_, mode)| above_round_off(mode, &degree.round_off));
+        vec![degree.l.to_string(), inner, outer]
+    });
+    section(
+        &format!("{name}: l-modes"),
+        &["l", " inner", " outer"],
+        rows.collect(),
+        out,
+    )?;
+
+    let rows = observable
+        .completion
+        .iter()
+        .map(|(part, sides)| row(part.clone(), sides));
+    section(
+        &format!("{name}: low multipoles"),
+        &["part", " inner", " outer"],
+        rows.collect(),
+        out,
+    )?;
+
+    let Some(fit) = &observable.fit else {
+        return Ok(());
+    };
+    let rows = fit.parameters.iter().map(|parameter| {
+        let [fitted, error] = cells(&Value::from(&parameter.fitted), 0);
+        vec![
+            format!("L^{}", parameter.power),
+            fitted,
+            error,
+            parameter
+                .analytic
+                .as_ref()
+                .map(|exact| {
+                    signed(exact.to_significant(DIGITS.max(parameter.fitted.correct_digits() + 2)))
+                })
+                .unwrap_or_default(),
+        ]
+    });
+    let title = format!(
+        "{name}: regularization parameters (lmin = {}, kmax = {})",
+        fit.lmin, fit.kmax
+    );
+    section(
+        &title,
+        &["term", " fitted", "error", " analytic"],
+        rows.collect(),
+        out,
+    )
+}
+
+fn section(
+    title: &str,
+    names: &[&str],
+    mut rows: Vec<Vec<String>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    if rows.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "# {title}")?;
+    rows.insert(0, names.iter().map(|&name| name.into()).collect());
+    Aligner::default().write(&rows, out)?;
+    writeln!(out)
+}
+
+fn real(number: &Decimal) -> String {
+    signed(number.to_significant(DIGITS))
+}
+
+fn above_round_off(mode: &Decimal, round_off: &Decimal) -> String {
+    if round_off.times_power_of_ten(i64::from(DIGITS) + 1) < mode.abs() {
+        return real(mode);
+    }
+    let (decimal, error) = (mode.clone(), round_off.clone());
+    signed(correct_digits(&Value { decimal, error }))
+}
+
+/// Both parts end at the same decimal place, so that round-off doesn't pass for a small part.
+fn complex(number: &ComplexDecimal) -> String {
+    let leading = number.re.exponent().max(number.im.exponent());
+    let [re, im] = [&number.re, &number.im].map(|part| {
+        let behind = leading
+            .zip(part.exponent())
+            .map(|(leading, own)| leading - own);
+        match behind.filter(|&behind| behind < DIGITS.into()) {
+            Some(behind) => signed(part.to_significant(DIGITS - behind as u32)),
+            None => " 0".into(),
+        }
+    });
+    format!("{re}{}i", im.replace(' ', "+"))
+}

@@ -1,0 +1,63 @@
+//! How a command ends, and what it says on standard error.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use selfforce::Status;
+
+/// Why a command stopped early.
+#[derive(Debug)]
+pub enum Failure {
+    /// The user can mend it by changing the input.
+    BadInput(String),
+    /// The input was fine, but the disk or the solver failed.
+    Failed(String),
+    /// Whoever read the output has gone, as `head` does.
+    ClosedPipe,
+}
+
+impl Failure {
+    /// Bad input in the file at `path`.
+    pub fn in_file(path: &Path, problem: &str) -> Self {
+        Self::BadInput(format!("{}: {problem}", path.display()))
+    }
+}
+
+impl From<selfforce::Error> for Failure {
+    fn from(error: selfforce::Error) -> Self {
+        match error.status() {
+            Status::Invalid => Self::BadInput(error.to_string()),
+            _ => Self::Failed(error.to_string()),
+        }
+    }
+}
+
+/// Errors in reading name their file where they arise, so those left over come from writing.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::Failed(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+pub fn exit_code(status: Status) -> u8 {
+    match status {
+        Status::Ok => 0,
+        Status::Failed => 1,
+        Status::Invalid => 2,
+        Status::Short => 3,
+    }
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it survives a closed pipe.
+pub fn say(label: &str, message: &str) {
+    let _ = writeln!(io::stderr(), "{label}: {}", printable(message));
+}
+
+/// Text without the control characters that would disturb a terminal or break XML.
+pub fn printable(text: &str) -> String {
+    let is_unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    text.replace(is_unprintable, " ")
+}

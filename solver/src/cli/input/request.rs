@@ -1,0 +1,230 @@
+//! What the user asked for. Config keys and flags both go through [`Request::set`].
+
+use std::path::PathBuf;
+
+use selfforce::{Precision, RadialForm, Settings};
+
+use super::series::Series;
+use super::text::{plain, unquoted};
+use super::{Coordinate, number, spelling};
+
+pub const MAX_THREADS: u32 = 1024;
+const KEYS: [&str; 16] = [
+    "r0",
+    "omega",
+    "y",
+    "r0_file",
+    "omega_file",
+    "y_file",
+    "column",
+    "spin",
+    "spin_column",
+    "observables",
+    "digits",
+    "lmax",
+    "lmin",
+    "precision",
+    "radial_form",
+    "threads",
+];
+
+/// The value of a key or a flag.
+pub enum Value {
+    Text(String),
+    List(Vec<String>),
+}
+
+/// Where the positions of the orbits come from.
+#[derive(Debug)]
+pub enum Positions {
+    Listed(Series),
+    File(PathBuf),
+}
+
+/// Where the spins come from.
+#[derive(Debug)]
+pub enum Spins {
+    Listed(Series),
+    Column(String),
+}
+
+#[derive(Debug, Default)]
+pub struct Request {
+    pub positions: Option<(Coordinate, Positions)>,
+    pub column: Option<String>,
+    pub spins: Option<Spins>,
+    pub observables: Option<Vec<String>>,
+    pub threads: Option<u32>,
+    /// Readings that the user may not have meant.
+    pub remarks: Vec<String>,
+    digits: Option<u32>,
+    lmax: Option<u32>,
+    lmin: Option<u32>,
+    precision: Option<Precision>,
+    radial_form: Option<RadialForm>,
+}
+
+impl Request {
+    pub fn set(&mut self, key: &str, value: &Value) -> Result<(), String> {
+        if !KEYS.contains(&key) {
+            return Err(unknown_key(key));
+        }
+        self.set_known(key, value)
+            .map_err(|problem| format!("{key}: {problem}"))
+    }
+
+    /// Reads the value of the flag that stands for `key`.
+    pub fn set_flag(&mut self, key: &str, text: &str) -> Result<(), String> {
+        let text = if key.ends_with("_file") {
+            text.into()
+        } else {
+            plain(text)
+        };
+        self.remarks.extend(number::doubt_about(&text));
+        let at_flag = |problem| format!("--{}: {problem}", key.replace('_', "-"));
+        self.set_known(key, &Value::Text(text)).map_err(at_flag)
+    }
+
+    fn set_known(&mut self, key: &str, value: &Value) -> Result<(), String> {
+        let message = |error: selfforce::Error| error.to_string();
+        match key {
+            "column" => self.column = Some(value.single()?.into()),
+            "observables" => self.observables = Some(value.names()?),
+            "digits" => self.digits = Some(number::whole(value.single()?)?),
+            "lmax" => self.lmax = Some(number::whole(value.single()?)?),
+            "lmin" => self.lmin = Some(number::whole(value.single()?)?),
+            "precision" => self.precision = Some(value.single()?.parse().map_err(message)?),
+            "radial_form" => self.radial_form = Some(value.single()?.parse().map_err(message)?),
+            "threads" => match number::whole(value.single()?)? {
+                threads @ 1..=MAX_THREADS => self.threads = Some(threads),
+                threads => return Err(format!("{threads} is not from 1 to {MAX_THREADS}")),
+            },
+            "spin" | "spin_column" => self.set_spins(key, value)?,
+            _ => self.set_positions(key, value)?,
+        }
+        // Checking after every key lets the message name the line or the flag at fault.
+        let mut alone = Settings::default();
+        match key {
+            "observables" => alone.observables = self.settings(false).observables,
+            "digits" => alone.digits = self.digits,
+            "lmax" => alone.lmax = self.lmax,
+            "precision" => alone.precision = self.precision,
+            _ => return Ok(()),
+        }
+        alone.check(false).map_err(message)
+    }
+
+    fn set_spins(&mut self, key: &str, value: &Value) -> Result<(), String> {
+        if self.spins.is_some() {
+            return Err("give either spin or spin_column, not both".into());
+        }
+        self.spins = Some(match key {
+            "spin" => Spins::Listed(value.series()?),
+            _ => Spins::Column(value.single()?.into()),
+        });
+        Ok(())
+    }
+
+    fn set_positions(&mut self, key: &str, value: &Value) -> Result<(), String> {
+        if self.positions.is_some() {
+            return Err(
+                "the orbits are already given; use one of r0, omega and y, or a file".into(),
+            );
+        }
+        let (name, positions) = match key.strip_suffix("_file") {
+            Some(name) => (name, Positions::File(value.single()?.into())),
+            None => (key, Positions::Listed(value.series()?)),
+        };
+        let coordinate = Coordinate::ALL
+            .into_iter()
+            .find(|known| known.name() == name);
+        self.positions = Some((coordinate.ok_or_else(|| unknown_key(key))?, positions));
+        Ok(())
+    }
+
+    /// This request, with `fallback` filling in what it leaves open.
+    pub fn or(self, fallback: Self) -> Self {
+        // Columns belong to the fallback's file, and go when a list replaces that file.
+        let keeps_columns = !matches!(self.positions, Some((_, Positions::Listed(_))));
+        let spins = fallback
+            .spins
+            .filter(|spins| keeps_columns || matches!(spins, Spins::Listed(_)));
+        Self {
+            positions: self.positions.or(fallback.positions),
+            column: self.column.or(fallback.column.filter(|_| keeps_columns)),
+            spins: self.spins.or(spins),
+            observables: self.observables.or(fallback.observables),
+            threads: self.threads.or(fallback.threads),
+            remarks: [self.remarks, fallback.remarks].concat(),
+            digits: self.digits.or(fallback.digits),
+            lmax: self.lmax.or(fallback.lmax),
+            lmin: self.lmin.or(fallback.lmin),
+            precision: self.precision.or(fallback.precision),
+            radial_form: self.radial_form.or(fallback.radial_form),
+        }
+    }
+
+    /// The solver's settings. `all` stands for the observables that every orbit has.
+    pub fn settings(&self, spinning: bool) -> Settings {
+        let mut settings = Settings::default();
+        settings.observables = self.observables.clone().unwrap_or_default();
+        if let (Some(_), Ok(names)) = (&self.observables, settings.observable_names(spinning)) {
+            settings.observables = names;
+        }
+        settings.digits = self.digits;
+        settings.lmax = self.lmax;
+        settings.lmin = self.lmin;
+        settings.precision = self.precision;
+        settings.radial_form = self.radial_form.unwrap_or_default();
+        settings
+    }
+}
+
+fn unknown_key(key: &str) -> String {
+    let hint = match key {
+        "format" | "output" | "shard" => format!("use the flag --{key}"),
+        "r" | "radius" | "radii" => "did you mean `r0`?".into(),
+        "a" => "did you mean `spin`?".into(),
+        "frequency" => "did you mean `omega`?".into(),
+        _ => spelling::hint(key, &KEYS),
+    };
+    format!("unknown key `{key:.40}`; {hint}")
+}
+
+impl Value {
+    fn items(&self) -> &[String] {
+        match self {
+            Self::Text(text) => std::slice::from_ref(text),
+            Self::List(items) => items,
+        }
+    }
+
+    fn single(&self) -> Result<&str, String> {
+        match self.items() {
+            [item] if !item.trim().is_empty() => Ok(unquoted(item)),
+            _ => Err("expected one value".into()),
+        }
+    }
+
+    fn series(&self) -> Result<Series, String> {
+        let mut series = Series::default();
+        match self {
+            Self::Text(text) => series.push_list(text)?,
+            Self::List(items) => items.iter().try_for_each(|item| series.push_item(item))?,
+        }
+        if series.count() == 0 {
+            return Err("expected at least one number".into());
+        }
+        Ok(series)
+    }
+
+    fn names(&self) -> Result<Vec<String>, String> {
+        let names = self.items().iter().flat_map(|item| item.split([',', ';']));
+        let names = names.map(|name| spelling::normalized(&format!("{:.60}", name.trim())));
+        let names: Vec<String> = names.filter(|name| !name.is_empty()).collect();
+        if names.is_empty() {
+            return Err("expected at least one name".into());
+        }
+        Ok(names)
+    }
+}

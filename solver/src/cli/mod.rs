@@ -1,0 +1,54 @@
+//! The `selfforce` program: reads a job, calls the library, and writes the results.
+//!
+//! It is no part of the library's API, and uses the library as any other client does.
+
+mod args;
+mod chart;
+mod commands;
+mod failure;
+mod input;
+mod output;
+mod progress;
+mod results;
+mod sweep;
+
+use std::ffi::OsString;
+
+use clap::Parser;
+
+use args::{Cli, Command};
+use failure::{Failure, say};
+use selfforce::Status;
+
+/// Runs the program and gives its exit status. The first argument is the program's name.
+///
+/// It prints, and it sets up rayon's global pool, so a process can call it only once.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    let command = match Cli::try_parse_from(arguments) {
+        Ok(parsed) => parsed.command,
+        Err(usage) => {
+            let _ = usage.print();
+            return usage.exit_code() as u8;
+        }
+    };
+    let outcome = match command {
+        Command::Run(args) => commands::run::run(&args),
+        Command::Modes(args) => commands::modes::run(&args),
+        Command::Isco(args) => commands::isco::run(&args),
+        Command::Observables { format } => commands::observables::run(format),
+        Command::Paper(args) => commands::paper::run(&args),
+        Command::Plot(args) => commands::plot::run(&args),
+        Command::Merge(args) => commands::merge::run(&args),
+        Command::Completions { shell } => commands::completions::run(shell),
+    };
+    let status = outcome.unwrap_or_else(|failure| {
+        let (message, status) = match failure {
+            Failure::ClosedPipe => return Status::Ok,
+            Failure::BadInput(message) => (message, Status::Invalid),
+            Failure::Failed(message) => (message, Status::Failed),
+        };
+        say("error", &message);
+        status
+    });
+    failure::exit_code(status)
+}

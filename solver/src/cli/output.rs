@@ -1,0 +1,118 @@
+//! Where output goes. A file is replaced in one step, and only if this program wrote it.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use crate::cli::failure::Failure;
+
+/// Produces a document.
+pub type Content<'a> = &'a mut dyn FnMut(&mut dyn Write) -> io::Result<()>;
+
+pub enum Destination {
+    Stdout,
+    /// A pipe or a device, which can only be written from start to end.
+    Stream(PathBuf),
+    File(PathBuf),
+}
+
+impl Destination {
+    pub fn new(path: Option<&Path>) -> Result<Self, Failure> {
+        let Some(path) = path.filter(|path| !["-", "/dev/stdout"].map(Path::new).contains(path))
+        else {
+            return Ok(Self::Stdout);
+        };
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty());
+        match fs::metadata(path) {
+            Ok(found) if found.is_dir() => Err(Failure::in_file(path, "this is a folder")),
+            Ok(found) if !found.is_file() || path.starts_with("/dev/fd") => {
+                Ok(Self::Stream(path.into()))
+            }
+            // Replacing the target keeps the link.
+            Ok(_) if path.is_symlink() => Ok(Self::File(fs::canonicalize(path)?)),
+            Err(_) if !folder.is_none_or(Path::is_dir) => {
+                Err(Failure::in_file(path, "its folder does not exist"))
+            }
+            _ => Ok(Self::File(path.into())),
+        }
+    }
+
+    /// Like [`Self::new`], but refuses a file that exists and has none of `marks` near its start.
+    pub fn claim(path: Option<&Path>, marks: &[&str]) -> Result<Self, Failure> {
+        let destination = Self::new(path)?;
+        if let Self::File(path) = &destination {
+            let start = start_of(path)?;
+            if !start.is_empty() && !marks.iter().any(|mark| start.contains(mark)) {
+                return Err(unrelated(path, "this command did not write it"));
+            }
+        }
+        Ok(destination)
+    }
+
+    pub fn write(&self, content: Content) -> Result<(), Failure> {
+        if let Self::File(path) = self {
+            let failed =
+                |error| Failure::Failed(format!("cannot write {}: {error}", path.display()));
+            return replace(path, content).map_err(failed);
+        }
+        let mut out = self.open_stream()?;
+        content(&mut out)?;
+        Ok(out.flush()?)
+    }
+
+    /// Opens a destination that is not a [`Self::File`].
+    pub fn open_stream(&self) -> io::Result<BufWriter<Box<dyn Write + Send>>> {
+        Ok(BufWriter::new(match self {
+            Self::Stdout => Box::new(io::stdout()),
+            Self::Stream(path) | Self::File(path) => {
+                Box::new(File::options().append(true).open(path)?)
+            }
+        }))
+    }
+}
+
+/// The first few thousand bytes of a file, or nothing if there is no such file.
+pub fn start_of(path: &Path) -> Result<String, Failure> {
+    let mut start = Vec::new();
+    match File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => {
+            Err(Failure::in_file(path, &error.to_string()))
+        }
+        _ => Ok(String::from_utf8_lossy(&start).into()),
+    }
+}
+
+pub fn unrelated(path: &Path, why: &str) -> Failure {
+    Failure::in_file(
+        path,
+        &format!("refusing to overwrite the file ({why}); choose another name"),
+    )
+}
+
+pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// Leaves either the old file or the whole new one, whenever the process dies.
+fn replace(path: &Path, content: Content) -> io::Result<()> {
+    // With a fixed name, the next run clears away what a killed one left.
+    let draft = with_suffix(path, ".selfforce-draft");
+    let written = File::create(&draft).and_then(|file| {
+        let mut out = BufWriter::new(&file);
+        content(&mut out)?;
+        out.flush()?;
+        if let Ok(old) = fs::metadata(path) {
+            file.set_permissions(old.permissions())?;
+        }
+        file.sync_all()
+    });
+    written
+        .and_then(|()| fs::rename(&draft, path))
+        .inspect_err(|_| {
+            let _ = fs::remove_file(&draft);
+        })
+}

@@ -1,0 +1,172 @@
+//! What a results file says about its own origin.
+
+use std::fmt::Write;
+
+use selfforce::Settings;
+use serde::{Deserialize, Serialize};
+
+use crate::cli::input::Shard;
+
+pub const FORMAT_VERSION: u32 = 1;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Header {
+    pub format_version: u32,
+    pub program: String,
+    pub version: String,
+    pub formula_hash: String,
+    pub settings: RecordedSettings,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shard: Option<Shard>,
+}
+
+/// Every setting that can change a result, under its config key. The thread count cannot.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct RecordedSettings {
+    /// Empty for the default set.
+    pub observables: Vec<String>,
+    pub digits: Option<u32>,
+    lmax: Option<u32>,
+    lmin: Option<u32>,
+    precision: Option<String>,
+    radial_form: String,
+}
+
+impl Header {
+    pub fn new(settings: &Settings, shard: Option<&Shard>) -> Self {
+        let settings = RecordedSettings {
+            observables: settings.observables.clone(),
+            digits: settings.digits_demanded(),
+            lmax: settings.lmax,
+            lmin: settings.lmin,
+            precision: settings.precision.map(|precision| precision.to_string()),
+            radial_form: settings.radial_form.to_string(),
+        };
+        Self {
+            shard: shard.cloned(),
+            ..Self::of(env!("CARGO_PKG_VERSION"), selfforce::FORMULA_HASH, settings)
+        }
+    }
+
+    fn of(version: &str, formula_hash: &str, settings: RecordedSettings) -> Self {
+        Self {
+            format_version: FORMAT_VERSION,
+            program: "selfforce".into(),
+            version: version.into(),
+            formula_hash: formula_hash.into(),
+            settings,
+            shard: None,
+        }
+    }
+
+    /// Refuses a header that this program cannot have written.
+    pub fn check(&self) -> Result<(), String> {
+        if self.format_version != FORMAT_VERSION {
+            let found = self.format_version;
+            return Err(format!(
+                "its format_version is {found}, and this program reads {FORMAT_VERSION}"
+            ));
+        }
+        if self.shard.as_ref().is_some_and(|shard| !shard.is_valid()) {
+            return Err("its shard number is out of range".into());
+        }
+        self.settings
+            .observables
+            .iter()
+            .try_for_each(|name| super::record::check_name(name))
+    }
+
+    /// Why results under this header must not be mixed with those under `other`, shards apart.
+    pub fn conflict_with(&self, other: &Self) -> Option<String> {
+        let contrast = |what, ours: &str, theirs: &str| {
+            (ours != theirs).then(|| format!("{what} (`{ours:.300}`, not `{theirs:.300}`)"))
+        };
+        let [ours, theirs] = [self, other].map(|header| {
+            let mut settings = header.settings.clone();
+            settings.observables.sort();
+            settings.text()
+        });
+        contrast(
+            "different formulas",
+            &self.formula_hash,
+            &other.formula_hash,
+        )
+        .or_else(|| {
+            contrast(
+                "another version of selfforce",
+                &self.version,
+                &other.version,
+            )
+        })
+        .or_else(|| contrast("different settings", &ours, &theirs))
+    }
+
+    /// The settings and the shard as `key=value` words, for a CSV cell or a table's first line.
+    pub fn settings_text(&self) -> String {
+        let mut text = self.settings.text();
+        if let Some(Shard { index, count, grid }) = &self.shard {
+            let _ = write!(text, " shard={index}/{count}@{grid}");
+        }
+        text
+    }
+
+    /// The inverse of [`Self::settings_text`].
+    pub fn from_text(version: &str, formula_hash: &str, settings: &str) -> Result<Self, String> {
+        let mut header = Self::of(version, formula_hash, RecordedSettings::default());
+        for word in settings.split_whitespace() {
+            let malformed = || format!("`{word:.40}` is not a setting");
+            let (key, value) = word.split_once('=').ok_or_else(malformed)?;
+            let count = || value.parse().map(Some).map_err(|_| malformed());
+            let settings = &mut header.settings;
+            match key {
+                "observables" => settings.observables = value.split('+').map(Into::into).collect(),
+                "digits" => settings.digits = count()?,
+                "lmax" => settings.lmax = count()?,
+                "lmin" => settings.lmin = count()?,
+                "precision" => settings.precision = Some(value.into()),
+                "radial_form" => settings.radial_form = value.into(),
+                "shard" => {
+                    let (part, grid) = value.split_once('@').ok_or_else(malformed)?;
+                    header.shard = Some(Shard::parse(part, grid.into())?);
+                }
+                _ => return Err(malformed()),
+            }
+        }
+        Ok(header)
+    }
+
+    /// The first line of a table in a file.
+    pub fn comment(&self, content: &str) -> String {
+        let Self {
+            version,
+            formula_hash,
+            ..
+        } = self;
+        let origin = format!(
+            "version={version} formulas={formula_hash} {}",
+            self.settings_text()
+        );
+        crate::cli::failure::printable(&format!("# selfforce {content}: {origin}"))
+    }
+}
+
+impl RecordedSettings {
+    fn text(&self) -> String {
+        let count = |count: Option<u32>| count.map(|count| count.to_string()).unwrap_or_default();
+        let pairs = [
+            ("observables", self.observables.join("+")),
+            ("digits", count(self.digits)),
+            ("lmax", count(self.lmax)),
+            ("lmin", count(self.lmin)),
+            ("precision", self.precision.clone().unwrap_or_default()),
+            ("radial_form", self.radial_form.clone()),
+        ];
+        let given = pairs.iter().filter(|(_, value)| !value.is_empty());
+        given
+            .map(|(key, value)| format!("{key}={value}"))
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+}

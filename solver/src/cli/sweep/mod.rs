@@ -1,0 +1,115 @@
+//! Computes the orbits of a job in parallel, and sends them to a stream or a file.
+
+pub mod spool;
+pub mod store;
+mod stream;
+pub mod tally;
+pub mod workers;
+
+use std::sync::Mutex;
+
+use selfforce::{Monitor, Solution, Status};
+
+use crate::cli::args::OutputFlags;
+use crate::cli::failure::{Failure, say};
+use crate::cli::input::{Job, Point};
+use crate::cli::output::Destination;
+use crate::cli::progress::Progress;
+use crate::cli::results::{Format, Header, Layout};
+use store::Store;
+use stream::Stream;
+
+/// The computation that is done for each orbit.
+pub type Solve<'a> =
+    &'a (dyn Fn(&Point, &dyn Monitor) -> Result<Solution, selfforce::Error> + Sync);
+
+const POISONED: &str = "no thread panics while it writes";
+
+pub fn run(
+    job: &Job,
+    header: &Header,
+    flags: &OutputFlags,
+    solve: Solve,
+) -> Result<Status, Failure> {
+    let destination = Destination::new(flags.output.as_deref())?;
+    workers::start(job.threads)?;
+    match &destination {
+        Destination::File(path) => {
+            let store = Store::open(path, header, flags, &|| job.grid.fingerprint())?;
+            into_store(job, store, solve)
+        }
+        _ => into_stream(job, header, flags.format(), &destination, solve),
+    }
+}
+
+fn into_store(job: &Job, store: Store, solve: Solve) -> Result<Status, Failure> {
+    let grid = &job.grid;
+    let spool = store.spool();
+    let is_missing = |&index: &usize| spool.is_empty() || spool.find(&grid.point(index)).is_none();
+    let missing: Vec<usize> = (0..grid.count()).filter(is_missing).collect();
+    if missing.len() < grid.count() {
+        let (total, missing) = (grid.count(), missing.len());
+        say(
+            "note",
+            &format!(
+                "{} of {total} orbits are already stored; computing {missing}",
+                total - missing
+            ),
+        );
+    }
+
+    let store = Mutex::new(store);
+    let point = |index| grid.point(missing[index]);
+    workers::compute(
+        missing.len(),
+        &point,
+        solve,
+        &Progress::new(missing.len()),
+        &|_, record| {
+            let entry = spool::Entry::new(&record);
+            store.lock().expect(POISONED).add(entry).map(drop)
+        },
+    )?;
+
+    let store = store.into_inner().expect(POISONED);
+    let spool = store.spool();
+    let order: Vec<_> = grid
+        .points()
+        .filter_map(|point| spool.find(&point))
+        .collect();
+    store.finish(&order)
+}
+
+fn into_stream(
+    job: &Job,
+    header: &Header,
+    format: Format,
+    destination: &Destination,
+    solve: Solve,
+) -> Result<Status, Failure> {
+    let grid = &job.grid;
+    let (coordinate, at_isco) = grid.given_by();
+    let mut layout = Layout {
+        at_isco,
+        ..Layout::default()
+    };
+    layout.include_coordinate(coordinate);
+    grid.spins().for_each(|spin| layout.include_spin(&spin));
+
+    let stream = Mutex::new(Stream::open(destination, format.writer(header, &layout))?);
+    let progress = Progress::new(grid.count());
+    workers::compute(
+        grid.count(),
+        &|index| grid.point(index),
+        solve,
+        &progress,
+        &|index, record| {
+            Ok(stream
+                .lock()
+                .expect(POISONED)
+                .add(index, record, &progress)?)
+        },
+    )?;
+    drop(progress);
+    Ok(stream.into_inner().expect(POISONED).finish()?)
+}

@@ -1,0 +1,66 @@
+//! Writes orbits to standard output in the order of the grid, as soon as their turn comes.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+use selfforce::Status;
+
+use super::tally::Tally;
+use crate::cli::output::Destination;
+use crate::cli::progress::Progress;
+use crate::cli::results::{Record, RecordWriter};
+
+const FLUSH_INTERVAL: Duration = Duration::from_millis(100);
+
+pub struct Stream {
+    out: BufWriter<Box<dyn Write + Send>>,
+    on_terminal: bool,
+    last_flush: Instant,
+    writer: Box<dyn RecordWriter>,
+    next: usize,
+    early: BTreeMap<usize, Record>,
+    tally: Tally,
+}
+
+impl Stream {
+    pub fn open(destination: &Destination, writer: Box<dyn RecordWriter>) -> io::Result<Self> {
+        Ok(Self {
+            out: destination.open_stream()?,
+            on_terminal: matches!(destination, Destination::Stdout) && io::stdout().is_terminal(),
+            last_flush: Instant::now(),
+            writer,
+            next: 0,
+            early: BTreeMap::new(),
+            tally: Tally::default(),
+        })
+    }
+
+    pub fn add(&mut self, index: usize, record: Record, progress: &Progress) -> io::Result<()> {
+        self.early.insert(index, record);
+        if self.on_terminal {
+            return progress.hidden(&mut || self.write_due().and_then(|()| self.out.flush()));
+        }
+        self.write_due()?;
+        if self.last_flush.elapsed() > FLUSH_INTERVAL {
+            self.last_flush = Instant::now();
+            self.out.flush()?;
+        }
+        Ok(())
+    }
+
+    fn write_due(&mut self) -> io::Result<()> {
+        while let Some(record) = self.early.remove(&self.next) {
+            self.next += 1;
+            self.tally.add(&record);
+            self.writer.record(&record, &mut self.out)?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> io::Result<Status> {
+        self.writer.finish(&mut self.out)?;
+        self.out.flush()?;
+        Ok(self.tally.report())
+    }
+}
