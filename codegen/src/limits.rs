@@ -26,3 +26,5 @@ pub const TERMS: usize = 200_000;
 pub const EXPANSION_WORK: usize = 100_000_000;
 /// Stack for the recursive passes, enough for the depths above.
 pub const STACK_BYTES: usize = 512 << 20;
+/// Derivatives of one field whose coefficients a kernel lists.
+pub const JET_ORDER: u32 = 5;

@@ -7,6 +7,8 @@ use crate::graph::{Graph, Id};
 
 pub(crate) struct Model {
     pub variant: String,
+    /// Whether it generalizes another variant. All its kernels are then tables, evaluated as written.
+    pub is_general: bool,
     pub graph: Graph,
     /// The values of the coordinates wherever a kernel does not take them as parameters.
     pub point: Vec<(Id, Id)>,
@@ -77,6 +79,8 @@ pub(crate) enum Form {
     Background,
     /// The part linear in the perturbation, given a value for each of its fields.
     Response(Vec<(usize, Id)>),
+    /// The coefficients of a field's derivatives up to this order. A complex field is two real ones.
+    Jets(Vec<usize>, u32),
 }
 
 /// Refers to its kernels by position in [`Model::kernels`].
@@ -91,6 +95,10 @@ pub(crate) struct Observable {
     /// The most derivatives that act on the perturbation.
     pub derivatives: u32,
     pub sides: String,
+    /// `even`, `odd` or `unknown`, under the reversal of time.
+    pub reversal: String,
+    /// Whether it does not depend on the orbit's plane where the background is spherical.
+    pub any_plane: bool,
     pub part: String,
     pub modes: usize,
     pub terms: Vec<(String, usize)>,

@@ -16,8 +16,9 @@ mod generated {
 }
 
 pub use generated::{
-    FORMULA_HASH, OBSERVABLES, PROGRAMS, PerDegree, PerOrbit, Variant, evaluate_compiled, kernels,
+    FORMULA_HASH, OBSERVABLES, PROGRAMS, PerDegree, PerOrbit, Variant, bound, evaluate_compiled,
+    kernels,
 };
 pub use number::{Arithmetic, Elementary, Target};
 pub use observable::{Observable, Sides};
-pub use program::{Prepared, Program};
+pub use program::{Function, Prepared, Program, Step};

@@ -32,6 +32,10 @@ pub struct Observable {
     pub derivatives: u32,
     /// The limit that it takes.
     pub sides: Sides,
+    /// The sign that it takes when time is reversed, if that is declared.
+    pub reversal: Option<i32>,
+    /// Whether, without spin, it is the same in every orbital plane.
+    pub any_plane: bool,
     /// The module in [`crate::kernels`] through which `modes` and `terms` are evaluated.
     pub part: &'static str,
     /// Its modes.

@@ -32,10 +32,15 @@ pub struct Prepared<W> {
 impl Program {
     /// Runs the orbit stage.
     pub fn prepare<W: Elementary>(&'static self, orbit: &PerOrbit<W>) -> Prepared<W> {
+        self.prepare_flat(&orbit.flatten())
+    }
+
+    /// The same, from the flattened `PerOrbit` of this program's variant.
+    pub fn prepare_flat<W: Elementary>(&'static self, orbit: &[W]) -> Prepared<W> {
         let results = self.run(
             &self.code.as_chunks().0[..self.orbit_end],
             &[],
-            [&orbit.flatten(), &[], &[]],
+            [orbit, &[], &[]],
         );
         Prepared {
             program: self,
@@ -46,30 +51,104 @@ impl Program {
     /// The result of each instruction. Operands count through `earlier` and then through these.
     fn run<W: Elementary>(&self, code: &[Instruction], earlier: &[W], inputs: [&[W]; 3]) -> Vec<W> {
         let mut results: Vec<W> = Vec::with_capacity(code.len());
-        for &[letter, a0, a1, a2, a3, b0, b1, b2, b3] in code {
-            let [a, b] = [[a0, a1, a2, a3], [b0, b1, b2, b3]]
-                .map(|bytes| u32::from_le_bytes(bytes) as usize);
+        for &instruction in code {
             let at = |operand: usize| lookup(earlier, &results, operand);
-            results.push(match letter {
-                b'x' => inputs[a][b],
-                b'n' => W::long_integer(self.integers[a]),
-                b'p' => W::pi(),
-                b'+' => at(a) + at(b),
-                b'-' => at(a) - at(b),
-                b'*' => at(a) * at(b),
-                b'/' => at(a) / at(b),
-                b'~' => -at(a),
-                b'r' => at(a).sqrt(),
-                b'e' => at(a).exp(),
-                b'l' => at(a).ln(),
-                b's' => at(a).sin(),
-                b'c' => at(a).cos(),
-                b'K' => at(a).ellipk(),
-                b'E' => at(a).ellipe(),
-                _ => unreachable!("the generator writes no other letter"),
+            results.push(match self.decode(instruction) {
+                Step::Input { stage, place } => inputs[stage][place],
+                Step::Integer(value) => W::long_integer(value),
+                Step::Pi => W::pi(),
+                Step::Add(a, b) => at(a) + at(b),
+                Step::Subtract(a, b) => at(a) - at(b),
+                Step::Multiply(a, b) => at(a) * at(b),
+                Step::Divide(a, b) => at(a) / at(b),
+                Step::Negate(a) => -at(a),
+                Step::Call(function, a) => function.of(at(a)),
             });
         }
         results
+    }
+
+    #[inline]
+    fn decode(&self, [letter, a0, a1, a2, a3, b0, b1, b2, b3]: Instruction) -> Step {
+        let [a, b] =
+            [[a0, a1, a2, a3], [b0, b1, b2, b3]].map(|bytes| u32::from_le_bytes(bytes) as usize);
+        match letter {
+            b'x' => Step::Input { stage: a, place: b },
+            b'n' => Step::Integer(self.integers[a]),
+            b'p' => Step::Pi,
+            b'+' => Step::Add(a, b),
+            b'-' => Step::Subtract(a, b),
+            b'*' => Step::Multiply(a, b),
+            b'/' => Step::Divide(a, b),
+            b'~' => Step::Negate(a),
+            b'r' => Step::Call(Function::Sqrt, a),
+            b'e' => Step::Call(Function::Exp, a),
+            b'l' => Step::Call(Function::Ln, a),
+            b's' => Step::Call(Function::Sin, a),
+            b'c' => Step::Call(Function::Cos, a),
+            b'K' => Step::Call(Function::EllipK, a),
+            b'E' => Step::Call(Function::EllipE, a),
+            _ => unreachable!("the generator writes no other letter"),
+        }
+    }
+
+    /// The table's steps after the orbit stage.
+    pub fn later_steps(&self) -> impl Iterator<Item = Step> {
+        self.code.as_chunks().0[self.orbit_end..]
+            .iter()
+            .map(|&instruction| self.decode(instruction))
+    }
+
+    /// The steps whose results the table gives.
+    pub fn exports(&self) -> &[usize] {
+        self.exports
+    }
+}
+
+/// One operation of a table. Operands are the positions of earlier steps.
+#[derive(Clone, Copy, Debug)]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Step {
+    /// An input per orbit (stage 0), per degree (1) or per call (2).
+    Input {
+        stage: usize,
+        place: usize,
+    },
+    Integer(i128),
+    Pi,
+    Add(usize, usize),
+    Subtract(usize, usize),
+    Multiply(usize, usize),
+    Divide(usize, usize),
+    Negate(usize),
+    Call(Function, usize),
+}
+
+/// A function that a table may call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Function {
+    Sqrt,
+    Exp,
+    Ln,
+    Sin,
+    Cos,
+    EllipK,
+    EllipE,
+}
+
+impl Function {
+    /// Its value at `x`.
+    pub fn of<W: Elementary>(self, x: W) -> W {
+        match self {
+            Self::Sqrt => x.sqrt(),
+            Self::Exp => x.exp(),
+            Self::Ln => x.ln(),
+            Self::Sin => x.sin(),
+            Self::Cos => x.cos(),
+            Self::EllipK => x.ellipk(),
+            Self::EllipE => x.ellipe(),
+        }
     }
 }
 
@@ -80,6 +159,11 @@ fn lookup<W: Copy>(earlier: &[W], later: &[W], operand: usize) -> W {
 }
 
 impl<W: Elementary> Prepared<W> {
+    /// The results of the orbit stage, which come before [`Program::later_steps`].
+    pub fn constants(&self) -> &[W] {
+        &self.results
+    }
+
     /// Runs the rest of the table. That gives the outputs of a cold kernel, and otherwise the
     /// constants for the compiled stage, in which case `parameters` is not read.
     pub fn finish(&self, degree: &PerDegree<W>, parameters: &[W]) -> Vec<W> {

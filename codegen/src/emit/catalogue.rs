@@ -28,6 +28,7 @@ fn row(variant: &Variant, observable: &Observable) -> TokenStream {
         gauge,
         derivatives,
         part,
+        any_plane,
         ..
     } = observable;
     let ident = variant.ident();
@@ -39,6 +40,11 @@ fn row(variant: &Variant, observable: &Observable) -> TokenStream {
         observable.sides[..1].to_uppercase(),
         &observable.sides[1..]
     );
+    let reversal = match observable.reversal.as_str() {
+        "even" => quote!(Some(1)),
+        "odd" => quote!(Some(-1)),
+        _ => quote!(None),
+    };
     let terms = observable.terms.iter().map(|(name, kernel)| {
         let program = variant.reference(*kernel);
         quote!((#name, #program))
@@ -57,6 +63,8 @@ fn row(variant: &Variant, observable: &Observable) -> TokenStream {
             growth: #growth,
             derivatives: #derivatives,
             sides: Sides::#sides,
+            reversal: #reversal,
+            any_plane: #any_plane,
             part: #part,
             modes: #modes,
             terms: &[#(#terms),*],

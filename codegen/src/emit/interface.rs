@@ -73,20 +73,27 @@ fn function(name: &syn::Ident, program: &Program, parameters: usize) -> TokenStr
     }
 }
 
+fn staged_fields(variant: &Variant, stage: Stage) -> Vec<(String, Shape)> {
+    let graph = &variant.model.graph;
+    stage_symbols(graph, &[], stage)
+        .into_iter()
+        .map(|symbol| (graph.symbols[symbol].name.clone(), Shape::Real))
+        .collect()
+}
+
+/// The `PerOrbit` of one variant.
+pub(super) fn orbit_inputs(variant: &Variant) -> TokenStream {
+    input_struct("PerOrbit", &staged_fields(variant, Stage::Orbit))
+}
+
 /// `PerOrbit` and `PerDegree`.
-pub(super) fn stage_inputs(variants: &[Variant]) -> Result<TokenStream> {
+pub(super) fn stage_inputs(variants: &[&Variant]) -> Result<TokenStream> {
     let mut items = TokenStream::new();
     for (stage, name) in [(Stage::Orbit, "PerOrbit"), (Stage::Degree, "PerDegree")] {
-        let fields = |variant: &Variant| -> Vec<(String, Shape)> {
-            let graph = &variant.model.graph;
-            stage_symbols(graph, &[], stage)
-                .into_iter()
-                .map(|symbol| (graph.symbols[symbol].name.clone(), Shape::Real))
-                .collect()
-        };
+        let fields = |variant: &Variant| staged_fields(variant, stage);
         if let Some(other) = variants
             .iter()
-            .find(|&variant| fields(variant) != fields(&variants[0]))
+            .find(|&variant| fields(variant) != fields(variants[0]))
         {
             let span = other
                 .model
@@ -99,7 +106,7 @@ pub(super) fn stage_inputs(variants: &[Variant]) -> Result<TokenStream> {
                 "declare every `per` input in a shared file",
             ));
         }
-        items.extend(input_struct(name, &fields(&variants[0])));
+        items.extend(input_struct(name, &fields(variants[0])));
     }
     Ok(items)
 }
@@ -176,10 +183,11 @@ fn gather(fields: &[(String, Shape)]) -> TokenStream {
 }
 
 /// A module for each kernel, part and completion, shared by the variants that declare it.
-pub(super) fn modules(variants: &[Variant]) -> Result<TokenStream> {
+/// `total` counts these variants and all others.
+pub(super) fn modules(variants: &[&Variant], total: usize) -> Result<TokenStream> {
     let declared: Vec<(&Variant, &Interface)> = variants
         .iter()
-        .flat_map(|variant| {
+        .flat_map(|&variant| {
             variant
                 .model
                 .interfaces
@@ -216,7 +224,7 @@ pub(super) fn modules(variants: &[Variant]) -> Result<TokenStream> {
                 .span
                 .error(message, "give both the same parameters and outputs"));
         }
-        modules.extend(module(first, &same, variants.len()));
+        modules.extend(module(first, &same, total));
     }
     Ok(quote! {
         /// The kernels, parts and completions, by their names in the formula files.
@@ -278,9 +286,12 @@ fn module(
             quote! {
                 /// Runs the stages after the orbit's.
                 pub fn evaluate<W: Elementary>(program: &Prepared<W>, degree: &PerDegree<W>, input: &Input<W>) -> Output<W> {
-                    let y = program.finish(degree, &input.flatten());
-                    #output
+                    gather(&program.finish(degree, &input.flatten()))
                 }
+
+                /// Names the real numbers that the kernel gives.
+                #[inline(always)]
+                pub fn gather<V: Copy>(y: &[V]) -> Output<V> { #output }
             }
         } else {
             quote! {

@@ -11,6 +11,8 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use crate::diagnostic::Result;
+use crate::graph::Jet;
+use crate::limits;
 use crate::lower::Program;
 use crate::model::Model;
 
@@ -36,8 +38,31 @@ pub(crate) fn rust(variants: &[Variant], hash: &str) -> Result<TokenStream> {
     });
     let count: usize = variants.iter().map(|variant| variant.programs.len()).sum();
     let functions = interface::functions(variants);
-    let stages = interface::stage_inputs(variants)?;
-    let modules = interface::modules(variants)?;
+    let (general, special): (Vec<&Variant>, Vec<&Variant>) = variants
+        .iter()
+        .partition(|variant| variant.model.is_general);
+    let stages = interface::stage_inputs(&special)?;
+    let mut modules = interface::modules(&special, variants.len())?;
+    for variant in general {
+        let (name, per_orbit) = (
+            format_ident!("{}", variant.model.variant),
+            interface::orbit_inputs(variant),
+        );
+        let own = interface::modules(&[variant], variants.len())?;
+        let jets = Jet::up_to(limits::JET_ORDER)
+            .into_iter()
+            .map(Vec::from)
+            .collect::<Vec<_>>();
+        modules.extend(quote! {
+            /// The inputs and kernels of a variant that generalizes another.
+            pub mod #name {
+                /// The orders along each coordinate of the derivatives that a `jets` output lists, the lowest first.
+                pub static JETS: &[[u8; 4]] = &[#([#(#jets),*]),*];
+                #per_orbit
+                #own
+            }
+        });
+    }
     let observables = catalogue::observables(variants);
     Ok(quote! {
         /// A hash of the formula files.

@@ -172,6 +172,22 @@ impl Graph {
         result
     }
 
+    /// The part of `id` that is linear in the perturbation, given a value for each of its fields.
+    /// The result is for evaluating at the declared point, and not for differentiating.
+    pub fn response(&mut self, id: Id, fields: &[(usize, Id)]) -> Id {
+        let mut terms = Vec::new();
+        for (node, jet) in self.jets(id) {
+            let coefficient = self.derivative(id, node);
+            let value = fields.iter().find(|field| field.0 == jet.field);
+            let Some(&(_, value)) = value.filter(|_| self.jets(coefficient).is_empty()) else {
+                return self.fail(Fault::Nonlinear);
+            };
+            let derivative = self.jet_of(value, jet);
+            terms.push(self.multiply(coefficient, derivative));
+        }
+        self.sum(terms)
+    }
+
     /// The variational derivative: what multiplies the field once every derivative
     /// has been moved off it by parts.
     pub fn vary(&mut self, id: Id, field: usize) -> Id {

@@ -92,6 +92,20 @@ pub(crate) struct Jet {
 }
 
 impl Jet {
+    /// The orders along each axis of every derivative up to `order`, the lowest derivatives first.
+    pub fn up_to(order: u32) -> Vec<[u8; limits::DIMENSIONS]> {
+        let base = order + 1;
+        let digits =
+            |count: u32| std::array::from_fn(|axis| (count / base.pow(axis as u32) % base) as u8);
+        let total = |orders: &[u8; limits::DIMENSIONS]| u32::from(orders.iter().sum::<u8>());
+        let mut all: Vec<_> = (0..base.pow(limits::DIMENSIONS as u32))
+            .map(digits)
+            .collect();
+        all.retain(|orders| total(orders) <= order);
+        all.sort_by_key(total);
+        all
+    }
+
     pub fn order(self) -> u32 {
         self.orders.iter().copied().map(u32::from).sum()
     }

@@ -1,5 +1,6 @@
 //! Pass 4: each kernel becomes a staged program of real operations.
 
+mod as_written;
 mod horner;
 mod program;
 
@@ -22,12 +23,14 @@ pub(crate) fn lower(model: &mut Model) -> std::result::Result<Vec<Program>, Vec<
         positive,
         kernels,
         divisors,
+        is_general,
         ..
     } = model;
     let mut lowering = Lowering {
         graph,
         point,
         divisors,
+        is_general: *is_general,
         ring: Ring::new(),
         expanders: FxHashMap::default(),
     };
@@ -74,6 +77,7 @@ struct Lowering<'a> {
     graph: &'a mut Graph,
     point: &'a [(Id, Id)],
     divisors: &'a FxHashMap<Id, Span>,
+    is_general: bool,
     ring: Ring,
     /// Kernels that leave the same coordinates free share their expansions.
     expanders: FxHashMap<Vec<(Id, Id)>, Expander>,
@@ -113,6 +117,17 @@ impl Lowering<'_> {
             .copied()
             .filter(|pair| !kernel.parameters.contains(&pair.0))
             .collect();
+        let mut inputs = Inputs::default();
+        for stage in [Stage::Orbit, Stage::Degree, Stage::Call] {
+            let symbols = stage_symbols(self.graph, &kernel.parameters, stage)
+                .into_iter()
+                .enumerate();
+            inputs.extend(symbols.map(|(position, symbol)| (symbol, Op::Input(stage, position))));
+        }
+        let is_polynomial = |output: &Output| matches!(output.form, Form::Coefficients(_));
+        if self.is_general && !kernel.outputs.iter().any(is_polynomial) {
+            return as_written::program(self.graph, &fixed, &inputs, kernel);
+        }
         let mut expander = self
             .expanders
             .remove(&fixed)
@@ -124,14 +139,6 @@ impl Lowering<'_> {
             .collect();
         self.expanders.insert(fixed, expander);
         let outputs = outputs?.concat();
-
-        let mut inputs = Inputs::default();
-        for stage in [Stage::Orbit, Stage::Degree, Stage::Call] {
-            let symbols = stage_symbols(self.graph, &kernel.parameters, stage)
-                .into_iter()
-                .enumerate();
-            inputs.extend(symbols.map(|(position, symbol)| (symbol, Op::Input(stage, position))));
-        }
         let build = |order: Order| {
             horner::program(&self.ring, &inputs, &outputs, order).map_err(|failure| match failure {
                 Failure::Fault(fault) => fault.at(kernel.span),
@@ -227,6 +234,7 @@ impl Lowering<'_> {
                     .unwrap_or(Fraction::number(0)));
             }
             Form::Response(fields) => fields,
+            Form::Jets(..) => return Err(Fault::Nonlinear),
         };
         let mut terms = Vec::new();
         for (&key, coefficient) in expander.form(graph, ring, output.value)?.iter() {

@@ -157,6 +157,10 @@ impl Builder {
         self.push(Op::Integer(value.abs())).flipped(value < 0)
     }
 
+    pub fn stage(&self, value: Signed) -> Stage {
+        self.ops[value.op].1
+    }
+
     fn is_one(&self, value: Signed) -> bool {
         self.ops[value.op].0 == Op::Integer(1)
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Evaluator;
 use super::complex::{Complex, to_f64};
-use crate::graph::{Graph, Id, Node, Stage, Substitution, ZERO};
+use crate::graph::{Function, Graph, I, Id, Jet, Node, Rational, Stage, Substitution, ZERO};
 use crate::lower::stage_symbols;
 use crate::model::{Form, Model, Output, Shape};
 use crate::{Formulas, KernelId, on_deep_stacks};
@@ -53,6 +53,7 @@ fn whole(graph: &mut Graph, output: &Output, point: &[(Id, Id)], fixed: &[(Id, I
     let mut value = match &output.form {
         Form::Whole | Form::Coefficients(_) => output.value,
         Form::Background => graph.background(output.value),
+        Form::Jets(fields, order) => with_weighted_jets(graph, output.value, fields, *order),
         Form::Response(fields) => {
             let linear = graph.linearize(output.value);
             let fields = fields.iter().copied().collect();
@@ -79,6 +80,27 @@ fn whole(graph: &mut Graph, output: &Output, point: &[(Id, Id)], fixed: &[(Id, I
             return value;
         }
     }
+}
+
+/// The value for a field whose nth listed derivative is the nth power of `POLYNOMIAL_ARGUMENT`, and whose conjugate is zero.
+fn with_weighted_jets(graph: &mut Graph, value: Id, fields: &[usize], order: u32) -> Id {
+    let (listed, mut weights) = (Jet::up_to(order), Vec::new());
+    let ratio = graph.number(Rational::new((POLYNOMIAL_ARGUMENT * 1024.0) as i128, 1024));
+    // Held, so that its powers are not worked out as fractions.
+    let ratio = graph.call(Function::Hold, ratio);
+    for (node, jet) in graph.jets(value) {
+        let place = listed
+            .iter()
+            .position(|&orders| orders == jet.orders)
+            .unwrap_or(0);
+        let weight = graph.product([
+            (ratio, place as i32),
+            (I, -i32::from(jet.field != fields[0])),
+        ]);
+        let weight = graph.scaled(weight, Rational::new(1, fields.len() as i128));
+        weights.push((node, weight));
+    }
+    graph.substitute(value, &mut Substitution::of(weights))
 }
 
 impl Tree<'_> {

@@ -1,10 +1,11 @@
 //! Statements, gathered into a model.
 
 use super::Resolver;
+use super::generalization::inherited_outputs;
 use super::scope::{Definition, defined_names};
 use super::tensor::Value;
-use crate::diagnostic::{Diagnostic, Result};
-use crate::graph::{Graph, I, Id, Node, Stage, Symbol};
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::graph::{Graph, I, Id, Jet, Node, Stage, Symbol};
 use crate::limits;
 use crate::model::{Form, Identity, Interface, Kernel, Model, Output, Shape};
 use crate::syntax::ast::{self, Name, OutputShape, Signature, Statement, StatementKind, Variable};
@@ -45,6 +46,7 @@ impl<'a> Resolver<'a> {
     ) -> std::result::Result<Model, Vec<Diagnostic>> {
         let mut model = Model {
             variant: variant.to_owned(),
+            is_general: self.base.is_some(),
             graph: Graph::default(),
             point: Vec::new(),
             positive: Vec::new(),
@@ -117,13 +119,16 @@ impl<'a> Resolver<'a> {
                     }
                 };
                 for variable in variables {
+                    let name = &variable.name;
+                    if self.scopes.get(&name.text, name.span)?.statement.overrides {
+                        continue;
+                    }
                     if stage != Stage::Call {
                         exported(
                             &variable.name,
-                            self.graph
-                                .symbols
-                                .iter()
-                                .any(|symbol| symbol.name == variable.name.text),
+                            self.graph.symbols.iter().any(|symbol| {
+                                symbol.name == name.text && symbol.stage != Stage::Call
+                            }),
                         )?;
                     }
                     self.variable(variable, stage, *complex);
@@ -208,6 +213,11 @@ impl<'a> Resolver<'a> {
             StatementKind::Kernel { signature, outputs } => {
                 self.declare_kernel(statement, signature, outputs, model)?
             }
+            StatementKind::InheritKernel(signature) => {
+                let outputs = inherited_outputs(self.base.as_deref(), &signature.name)?;
+                self.declare_kernel(statement, signature, outputs, model)?
+            }
+            StatementKind::Input { .. } => {}
             StatementKind::Part {
                 signature,
                 perturbation,
@@ -243,6 +253,25 @@ impl<'a> Resolver<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The output that lists the coefficients of the derivatives of the one field in `values`.
+    pub(super) fn jets_of(&self, values: &[Id], order: u32, span: Span) -> Result<(Shape, Form)> {
+        let jets = values.iter().flat_map(|&value| self.graph.jets(value));
+        let mut fields: Vec<usize> = jets.map(|(_, jet)| jet.field).collect();
+        fields.sort_unstable();
+        fields.dedup();
+        if self.base.is_none() || !(1..=2).contains(&fields.len()) || order > limits::JET_ORDER {
+            let hint = format!(
+                "they need one `field`, at most {} derivatives of it, and a variant that `generalizes` another",
+                limits::JET_ORDER
+            );
+            return Err(span.error("these coefficients cannot be listed", hint));
+        }
+        Ok((
+            Shape::Array(Jet::up_to(order).len()),
+            Form::Jets(fields, order),
+        ))
     }
 
     fn interface(
@@ -290,7 +319,11 @@ impl<'a> Resolver<'a> {
                 shape,
             ));
         }
-        let (doc, span, cold) = (statement.doc.clone(), statement.span, signature.cold);
+        let (doc, span, cold) = (
+            statement.doc.clone(),
+            statement.span,
+            signature.cold || self.base.is_some(),
+        );
         Ok(Interface {
             name,
             doc,
@@ -323,6 +356,12 @@ impl<'a> Resolver<'a> {
             let (shape, form) = match &output.shape {
                 OutputShape::Real => (Shape::Real, Form::Whole),
                 OutputShape::Complex => (Shape::Complex, Form::Whole),
+                OutputShape::Jets(field, order) => {
+                    let field = self
+                        .lookup(&field.text, field.span, &[])?
+                        .as_scalar(field.span)?;
+                    self.jets_of(&[field], *order, output.value.span)?
+                }
                 OutputShape::Polynomial(variable, length) => {
                     let symbol = self
                         .lookup(&variable.text, variable.span, &[])?
@@ -351,7 +390,7 @@ impl<'a> Resolver<'a> {
         model.kernels.push(Kernel {
             name: interface.name.clone(),
             span: statement.span,
-            cold: signature.cold,
+            cold: interface.cold,
             parameters,
             outputs,
         });

@@ -5,7 +5,7 @@ use super::evaluate::Locals;
 use super::scope::Definition;
 use super::tensor::{Slot, Value, positions};
 use crate::diagnostic::{Result, Span};
-use crate::graph::{Field, Id};
+use crate::graph::{Field, I, Id, ZERO};
 use crate::limits;
 use crate::syntax::ast::{Expr, ExprKind, Index, Name, StatementKind};
 
@@ -108,15 +108,24 @@ impl<'a> Resolver<'a> {
                     resolver.tensor(indices, value, &[])
                 })
             }
-            StatementKind::Field { coordinates, .. } => {
-                let coordinates = coordinates
+            StatementKind::Field {
+                coordinates,
+                complex,
+                ..
+            } => {
+                let coordinates: Vec<Id> = coordinates
                     .iter()
                     .map(|name| self.coordinate(name))
                     .collect::<Result<_>>()?;
-                Ok(Value::scalar(self.graph.field(Field {
-                    coordinates,
-                    is_perturbation: false,
-                })))
+                let mut part = || {
+                    self.graph.field(Field {
+                        coordinates: coordinates.clone(),
+                        is_perturbation: false,
+                    })
+                };
+                let (re, im) = (part(), if *complex { part() } else { ZERO });
+                let imaginary = self.graph.multiply(I, im);
+                Ok(Value::scalar(self.graph.sum([re, imaginary])))
             }
             StatementKind::Perturbation(_) => Ok(self.symmetric_field()),
             StatementKind::Ode {

@@ -4,6 +4,7 @@ mod builtins;
 mod declarations;
 mod definitions;
 mod evaluate;
+mod generalization;
 mod geometry;
 mod observables;
 mod scope;
@@ -15,7 +16,8 @@ use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::graph::{Graph, Id};
 use crate::model::Model;
 use crate::source::Source;
-use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::ast::Statement;
+use generalization::{Selection, variant_of};
 use scope::{Definition, Scopes};
 use tensor::Value;
 
@@ -35,31 +37,19 @@ pub(crate) fn variants(files: &[Vec<Statement>]) -> Vec<String> {
     }
 }
 
-fn variant_of(file: &[Statement]) -> Option<&str> {
-    file.iter().find_map(|statement| match &statement.kind {
-        StatementKind::Variant(name) => Some(name.text.as_str()),
-        _ => None,
-    })
-}
-
 /// Resolves the files that belong to `variant`, or to every variant.
 pub(crate) fn resolve(
     sources: &[Source],
     files: &[Vec<Statement>],
     variant: &str,
 ) -> std::result::Result<Model, Vec<Diagnostic>> {
-    let files: Vec<Option<&[Statement]>> = files
-        .iter()
-        .map(|file| {
-            variant_of(file)
-                .is_none_or(|own| own == variant)
-                .then_some(&file[..])
-        })
-        .collect();
+    let selection = Selection::of(files, variant).map_err(|error| vec![*error])?;
     let resolver = Resolver {
         graph: Graph::new(),
-        statements: files.iter().flatten().copied().flatten().collect(),
-        scopes: Scopes::new(sources, &files).map_err(|error| vec![*error])?,
+        scopes: Scopes::new(sources, &selection.files, &selection.is_general)
+            .map_err(|error| vec![*error])?,
+        statements: selection.statements,
+        base: selection.base,
         values: FxHashMap::default(),
         active: Vec::new(),
         steps: 0,
@@ -72,6 +62,8 @@ pub(crate) fn resolve(
 struct Resolver<'a> {
     graph: Graph,
     statements: Vec<&'a Statement>,
+    /// The statements of the variant that this one generalizes, if it does.
+    base: Option<Vec<&'a Statement>>,
     scopes: Scopes<'a>,
     /// Definitions already evaluated, by where their names stand.
     values: FxHashMap<(usize, usize), Result<Value>>,

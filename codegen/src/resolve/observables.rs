@@ -9,7 +9,15 @@ use crate::model::{Form, Interface, Kernel, Model, Observable, Output, Shape};
 use crate::syntax::ast::{Entry, Expr, ExprKind, Name, Statement, StatementKind};
 
 const TEXT_KEYS: [&str; 2] = ["units", "gauge"];
-const FORMULA_KEYS: [&str; 5] = ["value", "growth", "sides", "part", "completion"];
+const FORMULA_KEYS: [&str; 7] = [
+    "value",
+    "growth",
+    "sides",
+    "part",
+    "completion",
+    "reversal",
+    "plane",
+];
 const MOST_GROWTH: i32 = 8;
 
 /// The entries of one declaration.
@@ -75,7 +83,7 @@ impl<'a> Entries<'a> {
         };
         choices.iter().position(|&choice| choice == word).ok_or_else(|| {
             let mut hint = format!("`{key}` is one of: {}", choices.join(", "));
-            if key != "sides" {
+            if ["part", "completion"].contains(&key) {
                 hint += "; for one that only some variant has, start this file with that `variant` line";
             }
             span.error(format!("unknown {key} `{word}`"), hint)
@@ -204,13 +212,28 @@ impl<'a> Resolver<'a> {
 
         let (part, form) = self.part(&entries, model)?;
         let span = statement.span;
-        let modes = add_kernel(
-            model,
-            name.clone(),
-            span,
-            Some(&part),
-            vec![real_output("value", formula.span, value, form.clone())],
-        );
+        let reversals = ["unknown", "even", "odd"];
+        let reversal = reversals[entries.choice("reversal", &reversals, "unknown")?].to_owned();
+        let any_plane = entries.choice("plane", &["given", "any"], "given")? == 1;
+        let mut output = real_output("value", formula.span, value, form.clone());
+        if model.is_general {
+            if sides != "mean"
+                || entries
+                    .entries
+                    .iter()
+                    .any(|entry| matches!(entry, Entry::Term(..) | Entry::Analytic(..)))
+            {
+                return Err(span.error(
+                    format!(
+                        "`{}` has an entry that the variant `{}` does not take",
+                        name, model.variant
+                    ),
+                    "remove `sides`, `term` and `analytic`: it takes the mean, and fits every term",
+                ));
+            }
+            output = self.per_derivative(output)?;
+        }
+        let modes = add_kernel(model, name.clone(), span, Some(&part), vec![output]);
         let takes_perturbation = matches!(form, Form::Response(_));
         let background = real_output(
             "background",
@@ -255,7 +278,13 @@ impl<'a> Resolver<'a> {
         }
         let constants = (
             powers,
-            add_kernel(model, format!("{name}.constants"), span, None, constants),
+            add_kernel(
+                model,
+                format!("{name}.constants"),
+                span,
+                model.is_general.then_some(&part),
+                constants,
+            ),
         );
         let (pieces, interface, outputs) = if takes_perturbation {
             self.completion(&entries, model, value, formula.span)?
@@ -293,6 +322,8 @@ impl<'a> Resolver<'a> {
             growth,
             derivatives,
             sides,
+            reversal,
+            any_plane,
             part,
             modes,
             terms,
@@ -300,6 +331,29 @@ impl<'a> Resolver<'a> {
             constants,
         });
         Ok(())
+    }
+
+    /// Turns the response to a perturbation that is built from a field into the coefficients
+    /// of that field's derivatives.
+    fn per_derivative(&mut self, output: Output) -> Result<Output> {
+        let Form::Response(fields) = &output.form else {
+            return Ok(output);
+        };
+        let value = self.graph.response(output.value, fields);
+        let jets = self.graph.jets(value);
+        let order = jets.iter().map(|(_, jet)| jet.order()).max().unwrap_or(0);
+        let tensor: Vec<Id> = fields.iter().map(|field| field.1).collect();
+        let (shape, form) = self.jets_of(&tensor, order, output.span)?;
+        let span = output.span;
+        self.checked(
+            Output {
+                value,
+                shape,
+                form,
+                ..output
+            },
+            span,
+        )
     }
 
     /// The interface and the statement that the key names, among those that `name_of` accepts.

@@ -41,8 +41,13 @@ pub(super) fn defined_names(statement: &Statement) -> Vec<&Name> {
 }
 
 impl<'a> Scopes<'a> {
-    /// `files` holds `None` for the files of other variants.
-    pub fn new(sources: &'a [Source], files: &[Option<&'a [Statement]>]) -> Result<Self> {
+    /// `files` holds `None` for the files of other variants. `is_general` marks those of a
+    /// variant that generalizes another.
+    pub fn new(
+        sources: &'a [Source],
+        files: &[Option<&'a [Statement]>],
+        is_general: &[bool],
+    ) -> Result<Self> {
         let mut definitions = vec![FxHashMap::default(); files.len()];
         let mut imports = vec![Vec::new(); files.len()];
         for statement in files.iter().flatten().copied().flatten() {
@@ -68,13 +73,46 @@ impl<'a> Scopes<'a> {
             }
             if let StatementKind::Use(names) = &statement.kind {
                 for name in names {
-                    imports[file].push(find_file(name, sources, files)?);
+                    // Each side looks among its own files first, so that their names cannot clash.
+                    let own_side: Vec<_> = (0..files.len())
+                        .map(|other| files[other].filter(|_| is_general[other] == is_general[file]))
+                        .collect();
+                    imports[file].push(
+                        find_file(name, sources, &own_side)
+                            .or_else(|_| find_file(name, sources, files))?,
+                    );
                 }
             }
         }
-        let visible = (0..files.len())
+        let visible: Vec<_> = (0..files.len())
             .map(|file| by_distance(file, &imports))
             .collect();
+        for statement in files
+            .iter()
+            .flatten()
+            .copied()
+            .flatten()
+            .filter(|statement| statement.overrides)
+        {
+            let file = statement.span.file;
+            for name in defined_names(statement) {
+                let holds_it = |other: &&usize| {
+                    !is_general[**other] && definitions[**other].contains_key(name.text.as_str())
+                };
+                let holder = visible[file]
+                    .iter()
+                    .flatten()
+                    .find(holds_it)
+                    .filter(|_| is_general[file])
+                    .ok_or_else(|| {
+                        name.span.error(
+                        format!("there is no `{}` to override", name.text),
+                        "import the file that defines it, in a variant that `generalizes` another",
+                    )
+                    })?;
+                definitions[*holder].insert(name.text.as_str(), Definition { name, statement });
+            }
+        }
         Ok(Self {
             sources,
             definitions,
@@ -88,13 +126,13 @@ impl<'a> Scopes<'a> {
                 .iter()
                 .filter_map(|&file| self.definitions[file].get(name));
             match (found.next(), found.next()) {
-                (Some(first), Some(second)) => {
+                (Some(first), Some(second)) if first.key() != second.key() => {
                     let [first, second] =
                         [first, second].map(|found| found.name.span.place(self.sources));
                     let hint = format!("it is defined at {first} and at {second}; rename one");
                     return Err(span.error(format!("`{name}` is ambiguous"), hint));
                 }
-                (Some(&only), None) => return Ok(Some(only)),
+                (Some(&only), _) => return Ok(Some(only)),
                 _ => {}
             }
         }

@@ -53,12 +53,19 @@ pub struct Variable {
 pub struct Statement {
     pub doc: String,
     pub span: Span,
+    /// Whether it takes the place of the base variant's statement of the same name.
+    pub overrides: bool,
     pub kind: StatementKind,
 }
 
 #[derive(Debug)]
 pub enum StatementKind {
     Variant(Name),
+    /// Names the variant whose definitions this file's variant builds on.
+    Generalizes(Name),
+    /// A kernel of the base variant, with other parameters.
+    InheritKernel(Signature),
+    InheritObservables(Vec<Name>),
     Use(Vec<Name>),
     Coordinates(Vec<Variable>),
     Input {
@@ -86,6 +93,7 @@ pub enum StatementKind {
     Field {
         name: Name,
         coordinates: Vec<Name>,
+        complex: bool,
     },
     Perturbation(Name),
     Ode {
@@ -144,6 +152,8 @@ pub enum OutputShape {
     Complex,
     /// So many complex coefficients of powers of the variable.
     Polynomial(Name, usize),
+    /// The complex coefficients of the field's derivatives, up to this order.
+    Jets(Name, u32),
 }
 
 /// One line of an observable's declaration.

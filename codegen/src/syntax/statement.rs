@@ -11,7 +11,7 @@ use super::{Parser, error};
 use crate::diagnostic::suggest;
 use crate::graph::to_f64;
 
-const KEYWORDS: [&str; 18] = [
+const KEYWORDS: [&str; 21] = [
     "let",
     "operator",
     "identity",
@@ -19,6 +19,9 @@ const KEYWORDS: [&str; 18] = [
     "extend",
     "use",
     "variant",
+    "generalizes",
+    "override",
+    "inherit",
     "coordinates",
     "input",
     "assume",
@@ -115,10 +118,25 @@ impl Parser {
                 return Ok(statements);
             }
             let span = self.span(input.span());
+            let (start, overrides) = (input.span(), eat(input, "override"));
+            let kind = self.statement(input)?;
+            if overrides
+                && !matches!(
+                    kind,
+                    StatementKind::Let { .. } | StatementKind::Point { .. }
+                )
+            {
+                return Err(error(
+                    start,
+                    "this cannot be overridden",
+                    "only a `let` or the `point` can",
+                ));
+            }
             statements.push(Statement {
                 doc,
                 span,
-                kind: self.statement(input)?,
+                overrides,
+                kind,
             });
         }
     }
@@ -166,6 +184,20 @@ impl Parser {
                     .transpose()?,
             },
             "variant" => StatementKind::Variant(name(input)?),
+            "generalizes" => StatementKind::Generalizes(name(input)?),
+            "inherit" if eat(input, "kernel") => {
+                StatementKind::InheritKernel(self.signature(input, true)?)
+            }
+            "inherit" if eat(input, "observable") => {
+                StatementKind::InheritObservables(list(input, name)?)
+            }
+            "inherit" => {
+                return Err(error(
+                    input.span(),
+                    "expected `kernel` or `observable`",
+                    "say what is inherited",
+                ));
+            }
             "use" => StatementKind::Use(list(input, name)?),
             "coordinates" => StatementKind::Coordinates(list(input, |input| self.variable(input))?),
             "input" => self.input(input)?,
@@ -187,6 +219,7 @@ impl Parser {
                 value: self.assigned(input)?,
             },
             "field" => StatementKind::Field {
+                complex: !input.peek2(token::Paren) && eat(input, "complex"),
                 name: name(input)?,
                 coordinates: in_parentheses(input, name)?,
             },
@@ -296,15 +329,18 @@ impl Parser {
     fn output(self, input: ParseStream<'_>) -> syn::Result<Output> {
         let name = self.name(input)?;
         input.parse::<Token![:]>()?;
-        let shape = if eat(input, "polynomial") {
+        let polynomial = eat(input, "polynomial");
+        let shape = if polynomial || eat(input, "jets") {
             let content;
             syn::parenthesized!(content in input);
             let variable = self.name(&content)?;
             content.parse::<Token![,]>()?;
-            OutputShape::Polynomial(
-                variable,
-                usize::from(content.parse::<LitInt>()?.base10_parse::<u8>()?) + 1,
-            )
+            let degree = content.parse::<LitInt>()?.base10_parse::<u8>()?;
+            if polynomial {
+                OutputShape::Polynomial(variable, usize::from(degree) + 1)
+            } else {
+                OutputShape::Jets(variable, degree.into())
+            }
         } else if number_kind(input)? {
             OutputShape::Complex
         } else {

@@ -33,7 +33,11 @@ pub fn observables() -> Vec<Observable> {
         gauge: compiled.gauge,
         with_spin: find(compiled.name, Variant::Kerr).is_some(),
     };
-    let mut all: Vec<Observable> = OBSERVABLES.iter().map(describe).collect();
+    let mut all: Vec<Observable> = OBSERVABLES
+        .iter()
+        .filter(|observable| observable.variant != Variant::Bound)
+        .map(describe)
+        .collect();
     all.sort_by_key(|observable| observable.name);
     all.dedup_by_key(|observable| observable.name);
     all
@@ -45,7 +49,7 @@ fn lookup(name: &str, variant: Variant) -> Result<Compiled, Error> {
         if names().any(|known| known == name) {
             let reason = match variant {
                 Variant::Kerr => "it is defined only for a black hole without spin",
-                Variant::Schwarzschild => "it is defined only for a black hole with spin",
+                _ => "it is defined only for a black hole with spin",
             };
             return Error::Unavailable {
                 name: name.to_owned(),

@@ -29,10 +29,12 @@ impl Job for Call<'_> {
 
     fn run<V: Lanes>(self) -> Vec<f64> {
         let (program, [orbit, degree, call]) = (self.0, self.1);
-        let prepared = program.prepare::<Big<3>>(&PerOrbit {
-            v: Big::constant(orbit[0]),
-            black_hole_spin: Big::constant(orbit[1]),
-        });
+        let prepared = program.prepare_flat(
+            &orbit
+                .iter()
+                .map(|&x| Big::<3>::constant(x))
+                .collect::<Vec<_>>(),
+        );
         let table = prepared.finish(
             &PerDegree {
                 ell: Big::constant(degree[0]),
