@@ -40,6 +40,7 @@ mod sum;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+#[allow(clippy::field_reassign_with_default, reason = "as other clients must")]
 pub mod cli;
 // Lets the program name the library as its other clients do.
 #[cfg(feature = "cli")]
