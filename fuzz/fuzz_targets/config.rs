@@ -13,24 +13,23 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     };
     if let Ok(request) = config::parse(&text) {
         let _ = request.settings(true).check(true);
-        if let Some((_, Positions::Listed(series))) = &request.positions {
+        if let Some(Positions::Listed(_, series)) = &request.positions {
             sample(series);
         }
     }
-    for (column, spin_column) in [(None, None), (Some("2"), Some("1")), (Some("x"), Some("a"))] {
-        let wanted = Wanted {
-            coordinate: Coordinate::R0,
-            column,
-            spin_column,
-            find_spins: true,
-        };
-        if let Ok(columns) = column::parse(&text, &wanted) {
-            sample(&columns.positions);
-            assert!(
-                columns
-                    .spins
-                    .is_none_or(|spins| spins.count() == columns.positions.count())
-            );
+    for coordinate in [Some(Coordinate::R0), None] {
+        for (column, spin_column) in [(None, None), (Some("2"), Some("1")), (Some("x"), Some("a"))] {
+            let wanted = Wanted {
+                coordinate,
+                column,
+                spin_column,
+                listed: [false; 3],
+            };
+            if let Ok(found) = column::parse(&text, &wanted) {
+                sample(&found.positions);
+                let mut elements = found.elements.iter().flatten();
+                assert!(elements.all(|values| values.count() == found.positions.count()));
+            }
         }
     }
 });

@@ -46,6 +46,11 @@ fn bad_flags() {
         ),
         ("run missing.toml", &["missing.toml", "cannot read"]),
         ("run --r0-file missing.csv", &["missing.csv", "cannot read"]),
+        ("run --r0 10 --e 0.3", &["circular", "--p"]),
+        ("run --omega 0.01 --x -1", &["circular", "--p"]),
+        ("run --p isco", &["--delta-p"]),
+        ("run --p 10 --r0 10", &["already given"]),
+        ("run --p 10 --e isco", &["value of e"]),
         ("modes --r0 6,7", &["one orbit"]),
         ("isco --spin -1", &["spin"]),
     ];
@@ -127,7 +132,7 @@ fn bad_results() {
             ("a,b\n1,2\n", &["selfforce results"]),
             ("{\"name\": 1}", &["selfforce results"]),
             (
-                "{\"format_version\": 2, \"orbits\": []}",
+                "{\"format_version\": 99, \"orbits\": []}",
                 &["format_version"],
             ),
             ("{\"format_version\": 1, \"orbits\": []}", &["no results"]),

@@ -186,3 +186,33 @@ fn a_likely_decimal_comma_in_a_list_is_pointed_out() {
     assert!(sandbox.run("run job.toml").stderr.contains("line 2: `7,5`"));
     assert_eq!(sandbox.run(&format!("run --r0 6,10 {CHEAP}")).stderr, "");
 }
+
+#[test]
+fn a_string_in_a_config_is_never_altered() {
+    let sandbox = Sandbox::new();
+    for name in [
+        "Bob’s.txt",
+        "“6–8”.txt",
+        "a\u{a0}```b（１）",
+        " 1,2 ",
+        "'a'",
+    ] {
+        sandbox.write(name, "r0\n8\n");
+        // The minus sign and the quotes outside that string are still mended.
+        let rest = "spin = −0.5\nobservables = “redshift, flux_total”\nlmax = 12";
+        sandbox.write("job.toml", format!("r0_file = \"{name}\" # Bob's\n{rest}"));
+        assert_eq!(each(&sandbox.json("run job.toml"), "spin"), ["-0.5"]);
+    }
+}
+
+#[test]
+fn a_precision_that_looks_like_digits_is_pointed_out() {
+    let sandbox = Sandbox::new();
+    let remark = |bits| {
+        sandbox
+            .run(&format!("run --r0 10 --lmax 4 --precision {bits}"))
+            .stderr
+    };
+    assert!(remark(40).contains("bits") && remark(40).contains("--digits 40"));
+    assert_eq!(remark(192), "");
+}

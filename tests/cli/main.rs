@@ -2,8 +2,10 @@
 
 mod bad_input;
 mod commands;
+mod edited_results;
 mod first_release;
 mod input;
+mod orbit_files;
 mod paper;
 mod plots;
 mod resume;

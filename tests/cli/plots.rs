@@ -101,3 +101,13 @@ fn values_without_a_right_digit_are_left_out() {
         .with_status(0);
     assert!(ended.stderr.contains("leaving out") && ended.stderr.contains("(1)"));
 }
+
+#[test]
+fn a_point_with_no_place_on_a_logarithmic_axis_is_reported() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("run --r0 10 --spin 0,0.1,0.5 {CHEAP} -o a.json"));
+    let plot = |flags| sandbox.run(&format!("plot a.json --against spin {flags} -o plot.svg"));
+    assert_eq!(plot("").stderr, "");
+    let warning = plot("--x-scale log").with_status(0).stderr;
+    assert!(warning.contains("logarithmic") && warning.contains("(1)"));
+}

@@ -11,7 +11,7 @@ fn sweep(output: &str) -> String {
 }
 
 /// The journal that a sweep with these JSON results would have left just before its end.
-fn journal_of(results: &str) -> String {
+pub fn journal_of(results: &str) -> String {
     let mut lines = results.lines().map(|line| line.trim_end_matches(','));
     let header = format!("{{\"selfforce_journal\":{}}}}}\n", lines.next().unwrap());
     lines
@@ -203,4 +203,40 @@ fn two_runs_cannot_share_a_file() {
     let journal = File::create(sandbox.path("a.json.partial")).unwrap();
     journal.lock().unwrap();
     sandbox.refuses(&sweep("a.json"), &["another selfforce"]);
+}
+
+#[test]
+fn the_file_is_not_read_before_the_lock_is_held() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.json", "what the other run is about to replace");
+    let journal = File::create(sandbox.path("a.json.partial")).unwrap();
+    journal.lock().unwrap();
+    sandbox.refuses(&sweep("a.json"), &["another selfforce"]);
+    assert_eq!(sandbox.file_names(), ["a.json", "a.json.partial"]);
+}
+
+#[test]
+fn naming_the_default_observables_changes_nothing() {
+    for (spin, named) in [("0", "radial_force,redshift"), ("0.5", "redshift")] {
+        let named = format!("--observables {named}");
+        for [first, second] in [["", &named], [&named, ""]] {
+            let sandbox = Sandbox::new();
+            let job = |radii, flags| format!("run --r0 {radii} --spin {spin} --lmax 8 {flags}");
+            let results = sandbox.ok(&format!("{} --format json", job("10", first)));
+            for (name, content) in [
+                ("a.json.partial", journal_of(&results)),
+                ("a.json", results),
+            ] {
+                sandbox.write(name, content);
+                let ended = sandbox.run(&format!("{} -o a.json", job("10,11", second)));
+                assert!(ended.with_status(0).stderr.contains("1 of 2 orbits"));
+            }
+        }
+    }
+    let sandbox = Sandbox::new();
+    sandbox.ok("run --r0 10 --lmax 12 -o a.json");
+    sandbox.refuses(
+        &format!("run --r0 10 {CHEAP} -o a.json"),
+        &["different settings"],
+    );
 }

@@ -1,6 +1,6 @@
 //! `run`: its results, formats and exit statuses.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::process::Stdio;
 
 use selfforce::Decimal;
@@ -212,5 +212,29 @@ fn every_example_config_runs() {
         let sandbox = Sandbox::new();
         let mut command = sandbox.command("run --digits 4");
         crate::sandbox::Ended::of(command.arg(config)).with_status(0);
+    }
+}
+
+#[test]
+fn quick_orbits_reach_a_pipe_before_a_slow_one_ends() {
+    for format in ["table", "csv", "json"] {
+        let sandbox = Sandbox::new();
+        // The last orbit takes minutes. If rows were held back, the run would have ended.
+        let job = "--r0 1e6,2e6,3e6,3.1 --observables redshift --digits 24 --threads 1";
+        let mut command = sandbox.command(&format!("run {job} --format {format}"));
+        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+        let mut out = BufReader::new(child.stdout.take().unwrap());
+        let mut text = Vec::new();
+        while !String::from_utf8_lossy(&text).contains("3000000") {
+            assert!(out.read_until(b'0', &mut text).unwrap() > 0);
+        }
+        child.kill().unwrap();
+        child.wait().unwrap();
+        out.read_to_end(&mut text).unwrap();
+        let text = String::from_utf8(text).unwrap();
+        assert!(
+            !text.contains("\n3.1") && !text.contains("\"3.1\""),
+            "{text}"
+        );
     }
 }

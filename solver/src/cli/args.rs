@@ -1,64 +1,12 @@
-//! The command line. Doc comments in here are the text of `--help`.
+//! The flags that several commands share. Doc comments in here are the text of `--help`.
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::Args;
 
-use crate::cli::commands::{isco, merge, modes, paper, plot, run};
 use crate::cli::failure::Failure;
 use crate::cli::input::{Job, Request};
 use crate::cli::results::Format;
-
-const EXAMPLES: &str = "\
-Examples:
-  selfforce run --r0 10
-  selfforce run --r0 6 --spin 0.9 --observables redshift,flux_total --digits 25
-  selfforce run --r0 6:100:50:log --output sweep.json
-  selfforce plot sweep.json --output sweep.svg
-
-Exit status: 0 done, 1 the disk or the solver failed, 2 bad input, 3 short of the digits asked for.";
-
-/// Gravitational self-force and its invariants on circular black-hole orbits
-#[derive(Parser)]
-#[command(name = "selfforce", version, after_help = EXAMPLES, max_term_width = 100)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Compute observables for one orbit or many
-    #[command(after_help = run::EXAMPLES)]
-    Run(run::Arguments),
-    /// Show the l-modes and (l, m)-modes of one orbit, and the fitted regularization parameters
-    #[command(after_help = modes::EXAMPLES)]
-    Modes(modes::Arguments),
-    /// Compute the frequency shift of the innermost stable circular orbit
-    #[command(after_help = isco::EXAMPLES)]
-    Isco(isco::Arguments),
-    /// List every compiled observable, with its meaning, units and gauge
-    Observables {
-        /// The output format
-        #[arg(long, ignore_case = true, default_value = "table")]
-        format: Format,
-    },
-    /// Recompute the tables and figures of Shah et al. (2010), beside the printed values
-    #[command(after_help = paper::EXAMPLES)]
-    Paper(paper::Arguments),
-    /// Draw stored results against radius or spin, as SVG
-    #[command(after_help = plot::EXAMPLES)]
-    Plot(plot::Arguments),
-    /// Join the shards of a sweep, and report any that are missing
-    #[command(after_help = merge::EXAMPLES)]
-    Merge(merge::Arguments),
-    /// Print the completion script for a shell
-    #[command(after_help = "Example:\n  source <(selfforce completions bash)")]
-    Completions {
-        #[arg(ignore_case = true)]
-        shell: clap_complete::Shell,
-    },
-}
 
 // The values below stay text, so that one reader serves both the flags and the config.
 
@@ -68,7 +16,7 @@ pub struct JobArguments {
     #[arg(value_name = "CONFIG")]
     config: Option<PathBuf>,
     #[command(flatten)]
-    orbits: OrbitFlags,
+    orbit_flags: OrbitFlags,
     /// Observables, separated by commas, or `all` [default: redshift, and radial_force without spin]
     #[arg(long, value_name = "NAMES", help_heading = "Results")]
     observables: Option<String>,
@@ -88,9 +36,24 @@ struct OrbitFlags {
     /// Values of y = (M*Omega)^(2/3), instead of radii
     #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
     y: Option<String>,
+    /// Semi-latus rectums in units of M, for eccentric or inclined orbits: one, a list or a range
+    #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
+    p: Option<String>,
+    /// Distances of p from the separatrix, instead of --p
+    #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
+    delta_p: Option<String>,
+    /// Eccentricities [default: 0]
+    #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
+    e: Option<String>,
+    /// Cosines of the inclination: 1 is equatorial, 0 polar and -1 retrograde [default: 1]
+    #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
+    x: Option<String>,
     /// Spins a/M, negative for retrograde orbits: one, a list or a range [default: 0]
     #[arg(long, value_name = "SPINS", allow_hyphen_values = true)]
     spin: Option<String>,
+    /// Read one orbit a row, from columns headed a, p, e and x or, with no header, in that order
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    orbits: Option<String>,
     /// Read the radii from a text or CSV file, or with `-` from standard input
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     r0_file: Option<String>,
@@ -100,7 +63,7 @@ struct OrbitFlags {
     /// Read the values of y from a file
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     y_file: Option<String>,
-    /// The file's column, by name or by number from 1 [default: r0, omega or y]
+    /// The file's column, by name or by number from 1 [default: r0, omega, y or p]
     #[arg(long)]
     column: Option<String>,
     /// The file's column that gives each orbit its own spin [default: spin, if there is one]
@@ -156,12 +119,17 @@ impl OutputFlags {
 
 impl JobArguments {
     pub fn job(&self) -> Result<Job, Failure> {
-        let orbits = &self.orbits;
+        let orbits = &self.orbit_flags;
         let request = self.solver.request(&[
             ("r0", &orbits.r0),
             ("omega", &orbits.omega),
             ("y", &orbits.y),
+            ("p", &orbits.p),
+            ("delta_p", &orbits.delta_p),
+            ("e", &orbits.e),
+            ("x", &orbits.x),
             ("spin", &orbits.spin),
+            ("orbits", &orbits.orbits),
             ("r0_file", &orbits.r0_file),
             ("omega_file", &orbits.omega_file),
             ("y_file", &orbits.y_file),

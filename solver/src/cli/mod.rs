@@ -16,7 +16,7 @@ use std::ffi::OsString;
 
 use clap::Parser;
 
-use args::{Cli, Command};
+use commands::Cli;
 use failure::{Failure, say};
 use selfforce::Status;
 
@@ -31,17 +31,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
             return usage.exit_code() as u8;
         }
     };
-    let outcome = match command {
-        Command::Run(args) => commands::run::run(&args),
-        Command::Modes(args) => commands::modes::run(&args),
-        Command::Isco(args) => commands::isco::run(&args),
-        Command::Observables { format } => commands::observables::run(format),
-        Command::Paper(args) => commands::paper::run(&args),
-        Command::Plot(args) => commands::plot::run(&args),
-        Command::Merge(args) => commands::merge::run(&args),
-        Command::Completions { shell } => commands::completions::run(shell),
-    };
-    let status = outcome.unwrap_or_else(|failure| {
+    let status = command.run().unwrap_or_else(|failure| {
         let (message, status) = match failure {
             Failure::ClosedPipe => return Status::Ok,
             Failure::BadInput(message) => (message, Status::Invalid),

@@ -97,7 +97,7 @@ pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-/// Leaves either the old file or the whole new one, whenever the process dies.
+/// Leaves either the old file or the whole new one, whenever the process or the machine dies.
 fn replace(path: &Path, content: Content) -> io::Result<()> {
     // With a fixed name, the next run clears away what a killed one left.
     let draft = with_suffix(path, ".selfforce-draft");
@@ -106,13 +106,48 @@ fn replace(path: &Path, content: Content) -> io::Result<()> {
         content(&mut out)?;
         out.flush()?;
         if let Ok(old) = fs::metadata(path) {
-            file.set_permissions(old.permissions())?;
+            // Some network file systems have no permissions to set.
+            let _ = file.set_permissions(old.permissions());
         }
-        file.sync_all()
+        sync(&file)
     });
     written
         .and_then(|()| fs::rename(&draft, path))
         .inspect_err(|_| {
             let _ = fs::remove_file(&draft);
-        })
+        })?;
+    sync_folder_of(path)
+}
+
+/// Waits until the file is on the disk, if its file system can tell.
+pub fn sync(file: &File) -> io::Result<()> {
+    /// ENOTTY and ENOTSUP, which macOS gives on a network share.
+    const APPLE_REFUSALS: [Option<i32>; 2] = [Some(25), Some(45)];
+    file.sync_all().or_else(|error| match error.kind() {
+        io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput => Ok(()),
+        _ if cfg!(target_vendor = "apple") && APPLE_REFUSALS.contains(&error.raw_os_error()) => {
+            Ok(())
+        }
+        _ => Err(error),
+    })
+}
+
+/// Makes the file's name survive a power cut, where folders can be opened at all.
+pub fn sync_folder_of(path: &Path) -> io::Result<()> {
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
+    File::open(folder.unwrap_or(Path::new("."))).map_or(Ok(()), |folder| sync(&folder))
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_cannot_be_synced_is_no_failure() {
+        let file = File::options().write(true).open("/dev/null").unwrap();
+        assert!(file.sync_all().is_err());
+        sync(&file).unwrap();
+    }
 }

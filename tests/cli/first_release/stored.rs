@@ -1,5 +1,6 @@
 //! The files that release 0.1.0 wrote.
 
+use std::collections::BTreeSet;
 use std::fs;
 
 use crate::sandbox::{Sandbox, each, parse};
@@ -20,6 +21,11 @@ fn sandbox() -> Sandbox {
     sandbox
 }
 
+/// That release stated the format version in JSON only.
+fn unversioned(text: &str) -> String {
+    text.replace(" format_version=1", "")
+}
+
 #[test]
 fn merge_converts_between_the_formats_byte_for_byte() {
     let sandbox = sandbox();
@@ -33,13 +39,13 @@ fn merge_converts_between_the_formats_byte_for_byte() {
         ] {
             let merged = sandbox.run(&format!("merge {name}.{from} --format {to}"));
             assert_eq!(
-                merged.with_status(status).stdout,
+                unversioned(&merged.with_status(status).stdout),
                 sandbox.read(&format!("{name}.{to}"))
             );
         }
     }
     assert_eq!(
-        sandbox.ok("merge y.csv --format csv"),
+        unversioned(&sandbox.ok("merge y.csv --format csv")),
         sandbox.read("y.csv")
     );
 }
@@ -48,7 +54,10 @@ fn merge_converts_between_the_formats_byte_for_byte() {
 fn shards_merge_into_the_table_of_the_whole_run() {
     let sandbox = sandbox();
     sandbox.ok("merge shard-2.csv shard-1.json --output merged.txt");
-    assert_eq!(sandbox.read("merged.txt"), sandbox.read("table.txt"));
+    assert_eq!(
+        unversioned(&sandbox.read("merged.txt")),
+        sandbox.read("table.txt")
+    );
 }
 
 #[test]
@@ -62,6 +71,10 @@ fn the_orbits_of_a_journal_and_the_totals_of_modes_are_read() {
 
     let stored = parse(&sandbox.read("modes.json"));
     assert_eq!(sandbox.json("merge modes.json")["orbits"], stored["orbits"]);
+    assert_eq!(
+        sandbox.json("merge modes.csv")["orbits"][0]["observables"],
+        stored["orbits"][0]["observables"]
+    );
 }
 
 #[test]
@@ -79,6 +92,7 @@ fn plot_draws_every_value() {
         ("shard-2.csv", 2),
         ("unfinished.json.partial", 2),
         ("modes.json", 2),
+        ("modes.csv", 2),
     ] {
         sandbox.ok(&format!("plot {name} --output a.svg"));
         assert_eq!(
@@ -86,5 +100,64 @@ fn plot_draws_every_value() {
             values,
             "{name}"
         );
+    }
+}
+
+#[test]
+fn an_old_sweep_is_left_untouched_with_a_way_to_keep_its_rows() {
+    let sandbox = sandbox();
+    let snapshot = || {
+        let names = sandbox.file_names().into_iter();
+        names
+            .map(|name| (sandbox.read(&name), name))
+            .collect::<Vec<_>>()
+    };
+    let before = snapshot();
+    let keep = "merge unfinished.json.partial --allow-missing --output kept.json";
+    sandbox.refuses(
+        "run --r0 100,50,20 --observables redshift --digits 12 --output unfinished.json",
+        &["untouched", keep],
+    );
+    sandbox.refuses(
+        "run --y 0.05,0.1,0.12 --digits 6 --output y.csv",
+        &["untouched", "another --output"],
+    );
+    assert_eq!(snapshot(), before);
+    sandbox.ok(keep);
+    assert_eq!(
+        each(&parse(&sandbox.read("kept.json")), "r0"),
+        ["100", "50"]
+    );
+}
+
+#[test]
+fn the_old_commands_write_the_old_members_and_columns() {
+    fn members(value: &serde_json::Value, path: &str, paths: &mut BTreeSet<String>) {
+        for (name, member) in value.as_object().into_iter().flatten() {
+            members(member, &format!("{path}.{name}"), paths);
+        }
+        for item in value.as_array().into_iter().flatten() {
+            members(item, path, paths);
+        }
+        paths.insert(path.into());
+    }
+    let sandbox = sandbox();
+    for (name, command) in [
+        (
+            "grid",
+            "run --r0 3.5,10,isco --spin 0,-0.5 --observables redshift,flux_total --digits 8 --lmax 20",
+        ),
+        ("frequencies", "run --omega 0.01,0.02 --digits 6"),
+        ("isco", "isco --digits 3"),
+    ] {
+        let new = |format| sandbox.run(&format!("{command} --format {format}")).stdout;
+        let old = |format| sandbox.read(&format!("{name}.{format}"));
+        assert_eq!(new("csv").lines().next(), old("csv").lines().next());
+        let [new, old] = [new("json"), old("json")].map(|text| {
+            let (document, mut paths) = (parse(&text), BTreeSet::new());
+            members(&document, "", &mut paths);
+            (document["format_version"].clone(), paths)
+        });
+        assert_eq!(new, old);
     }
 }

@@ -60,6 +60,24 @@ pub struct Chart {
     pub curves: Vec<Curve>,
 }
 
+impl Chart {
+    /// The points that have a place on the axes, after the scales.
+    fn placed(&self, curve: &Curve) -> Vec<(f64, f64)> {
+        let scaled = |&(x, y): &(f64, f64)| (self.x_scale.position(x), self.y_scale.position(y));
+        let points = curve.points.iter().map(scaled);
+        // The bound keeps the differences between values finite too.
+        points
+            .filter(|(x, y)| x.abs() < 1e300 && y.abs() < 1e300)
+            .collect()
+    }
+
+    /// The number of points that are left out.
+    pub fn unplaced(&self) -> usize {
+        let lost = |curve: &Curve| curve.points.len() - self.placed(curve).len();
+        self.curves.iter().map(lost).sum()
+    }
+}
+
 pub struct Curve {
     /// Its entry in the legend, or empty for none.
     pub label: String,
@@ -112,17 +130,11 @@ fn font(size: u32) -> TextStyle<'static> {
 }
 
 fn draw(chart: &Chart, panel: &Panel) -> Result<(), Box<dyn Error>> {
-    let placed = |curve: &Curve| -> Vec<(f64, f64)> {
-        let points = curve
-            .points
-            .iter()
-            .map(|&(x, y)| (chart.x_scale.position(x), chart.y_scale.position(y)));
-        // The bound keeps the differences between values finite too.
-        points
-            .filter(|(x, y)| x.abs() < 1e300 && y.abs() < 1e300)
-            .collect()
-    };
-    let curves: Vec<_> = chart.curves.iter().map(placed).collect();
+    let curves: Vec<_> = chart
+        .curves
+        .iter()
+        .map(|curve| chart.placed(curve))
+        .collect();
     let (xs, ys): (Vec<f64>, Vec<f64>) = curves.iter().flatten().copied().unzip();
     let (x_axis, y_axis) = (
         Axis::covering(&xs, chart.x_scale),

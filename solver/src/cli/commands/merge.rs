@@ -8,8 +8,8 @@ use selfforce::Status;
 use crate::cli::args::OutputFlags;
 use crate::cli::failure::{Failure, say};
 use crate::cli::output::Destination;
-use crate::cli::results::{Header, read};
-use crate::cli::sweep::spool::{Entry, Slot, Spool};
+use crate::cli::results::{Contents, Header, Layout, read};
+use crate::cli::sweep::spool::{Line, Slot, Spool};
 use crate::cli::sweep::store::{self, Store};
 use crate::cli::sweep::tally::Tally;
 
@@ -26,6 +26,9 @@ pub struct Arguments {
     /// Write what there is, even if shards are missing or unfinished
     #[arg(long)]
     allow_missing: bool,
+    /// Leave out columns and members that were added to the files, instead of refusing them
+    #[arg(long)]
+    drop_added: bool,
     #[command(flatten)]
     output: OutputFlags,
 }
@@ -33,6 +36,8 @@ pub struct Arguments {
 /// The files to merge, after their headers have been checked against each other.
 struct Plan<'a> {
     header: Header,
+    /// That of the first file.
+    layout: Layout,
     /// The finished shards, by index.
     shards: BTreeMap<usize, &'a Path>,
     /// Whole runs, and the journals of unfinished ones.
@@ -42,7 +47,7 @@ struct Plan<'a> {
 pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let flags = &arguments.output;
     let destination = Destination::new(flags.output.as_deref())?;
-    let mut plan = Plan::new(&arguments.files, arguments.allow_missing)?;
+    let mut plan = Plan::new(arguments)?;
     let grid_name = plan
         .header
         .shard
@@ -50,23 +55,25 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
         .map_or("merged".into(), |shard| shard.grid);
 
     if let Destination::File(path) = &destination {
-        let mut store = Store::open(path, &plan.header, flags, &|| grid_name.clone())?;
-        let order = plan.import(&mut |entry| store.add(entry))?;
+        let mut store = Store::open(path, &plan.header, &plan.layout, flags, &|| {
+            grid_name.clone()
+        })?;
+        let order = plan.import(&mut |line| store.add(line))?;
         return store.finish(&order);
     }
-    let mut spool = Spool::resume(tempfile::tempfile()?, 0)?;
-    let order = plan.import(&mut |entry| Ok(spool.add(entry)?))?;
+    let mut spool = Spool::resume(tempfile::tempfile()?, 0, &plan.header)?;
+    let order = plan.import(&mut |line| Ok(spool.add(line)?))?;
     let mut tally = Tally::default();
-    destination.write(&mut |out| {
-        spool.write([&[], &order], &plan.header, flags.format(), &mut tally, out)
-    })?;
+    destination.write(&mut |out| spool.write([&[], &order], flags.format(), &mut tally, out))?;
     Ok(tally.report())
 }
 
 impl<'a> Plan<'a> {
-    fn new(files: &'a [PathBuf], allow_missing: bool) -> Result<Self, Failure> {
+    fn new(arguments: &'a Arguments) -> Result<Self, Failure> {
+        let files = &arguments.files;
         let mut plan = Self {
             header: Header::default(),
+            layout: Layout::default(),
             shards: BTreeMap::new(),
             others: Vec::new(),
         };
@@ -75,8 +82,10 @@ impl<'a> Plan<'a> {
             let contents = read::file(path, &mut |_| Ok(()))?;
             if position == 0 {
                 plan.header = contents.header.clone();
+                plan.layout = contents.layout.clone();
             }
-            if let Some(conflict) = conflict(&contents.header, &plan.header) {
+            check_nothing_is_lost(path, &contents, arguments.drop_added)?;
+            if let Some(conflict) = plan.conflict(&contents) {
                 let problem = format!(
                     "it cannot be merged with {}: it is from {conflict}",
                     files[0].display()
@@ -84,7 +93,9 @@ impl<'a> Plan<'a> {
                 return Err(Failure::in_file(path, &problem));
             }
             match contents.header.shard {
-                Some(shard) if !contents.unfinished => drop(plan.shards.insert(shard.index, path)),
+                Some(shard) if !contents.unfinished && !plan.shards.contains_key(&shard.index) => {
+                    plan.shards.insert(shard.index, path);
+                }
                 None if contents.unfinished => {
                     unfinished = Some(format!("{} is unfinished", path.display()));
                     plan.others.push(path);
@@ -93,7 +104,7 @@ impl<'a> Plan<'a> {
             }
         }
         match plan.missing_shards().or(unfinished) {
-            Some(gap) if allow_missing => say("warning", &gap),
+            Some(gap) if arguments.allow_missing => say("warning", &gap),
             Some(gap) => {
                 return Err(Failure::BadInput(format!(
                     "{gap}; run the rest, or pass --allow-missing"
@@ -102,6 +113,18 @@ impl<'a> Plan<'a> {
             None => {}
         }
         Ok(plan)
+    }
+
+    fn conflict(&self, contents: &Contents) -> Option<String> {
+        let [ours, theirs] = [&contents.header, &self.header].map(|header| {
+            let shard = header.shard.as_ref();
+            shard.map(|shard| (shard.count, &shard.grid))
+        });
+        let other_sweep =
+            || (ours != theirs).then(|| "another grid, or another number of shards".into());
+        contents
+            .conflict_with(&self.header, &self.layout)
+            .or_else(other_sweep)
     }
 
     /// Names the missing shards in the form that Slurm's `--array` takes.
@@ -121,7 +144,7 @@ impl<'a> Plan<'a> {
     /// Passes every orbit to `add`, and gives the order that one unbroken run would have.
     fn import(
         &self,
-        add: &mut dyn FnMut(Entry) -> Result<Slot, Failure>,
+        add: &mut dyn FnMut(Line) -> Result<Slot, Failure>,
     ) -> Result<Vec<Slot>, Failure> {
         let mut dealt = Vec::new();
         for (&index, path) in &self.shards {
@@ -142,14 +165,19 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn conflict(header: &Header, first: &Header) -> Option<String> {
-    let [ours, theirs] = [header, first].map(|header| {
-        header
-            .shard
-            .as_ref()
-            .map(|shard| (shard.count, &shard.grid))
-    });
-    let other_sweep =
-        || (ours != theirs).then(|| "another grid, or another number of shards".into());
-    header.conflict_with(first).or_else(other_sweep)
+fn check_nothing_is_lost(
+    path: &Path,
+    contents: &Contents,
+    drop_added: bool,
+) -> Result<(), Failure> {
+    if let Some(name) = contents.other_data.as_ref().filter(|_| !drop_added) {
+        let advice = "remove it, or pass --drop-added";
+        let problem = format!("it holds `{name:.40}`, which would be lost; {advice}");
+        return Err(Failure::in_file(path, &problem));
+    }
+    if contents.has_modes {
+        let remark = "taking its totals; the single modes stay in that file";
+        say("note", &format!("{}: {remark}", path.display()));
+    }
+    Ok(())
 }

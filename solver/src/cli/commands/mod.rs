@@ -1,10 +1,82 @@
-//! One module for each subcommand.
+//! One module for each subcommand. Doc comments in here are the text of `--help`.
 
-pub mod completions;
-pub mod isco;
-pub mod merge;
-pub mod modes;
-pub mod observables;
-pub mod paper;
-pub mod plot;
-pub mod run;
+mod completions;
+mod isco;
+mod merge;
+mod modes;
+mod observables;
+mod paper;
+mod plot;
+mod run;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use selfforce::Status;
+
+use crate::cli::failure::Failure;
+use crate::cli::results::Format;
+
+const EXAMPLES: &str = "\
+Examples:
+  selfforce run --r0 10
+  selfforce run --r0 6 --spin 0.9 --observables redshift,flux_total --digits 25
+  selfforce run --r0 6:100:50:log --output sweep.json
+  selfforce plot sweep.json --output sweep.svg
+
+Exit status: 0 done, 1 the disk or the solver failed, 2 bad input, 3 short of the digits asked for.";
+
+/// Gravitational self-force and its invariants on circular black-hole orbits
+#[derive(Parser)]
+#[command(name = "selfforce", version, after_help = EXAMPLES, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compute observables for one orbit or many
+    #[command(after_help = run::EXAMPLES)]
+    Run(run::Arguments),
+    /// Show the l-modes and (l, m)-modes of one orbit, and the fitted regularization parameters
+    #[command(after_help = modes::EXAMPLES)]
+    Modes(modes::Arguments),
+    /// Compute the frequency shift of the innermost stable circular orbit
+    #[command(after_help = isco::EXAMPLES)]
+    Isco(isco::Arguments),
+    /// List every compiled observable, with its meaning, units and gauge
+    Observables {
+        /// The output format
+        #[arg(long, ignore_case = true, default_value = "table")]
+        format: Format,
+    },
+    /// Recompute the tables and figures of Shah et al. (2010), beside the printed values
+    #[command(after_help = paper::EXAMPLES)]
+    Paper(paper::Arguments),
+    /// Draw stored results against radius, spin, p, e or x, as SVG
+    #[command(after_help = plot::EXAMPLES)]
+    Plot(plot::Arguments),
+    /// Join the shards of a sweep, and report any that are missing
+    #[command(after_help = merge::EXAMPLES)]
+    Merge(merge::Arguments),
+    /// Print the completion script for a shell
+    #[command(after_help = "Example:\n  source <(selfforce completions bash)")]
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    pub fn run(self) -> Result<Status, Failure> {
+        match self {
+            Self::Run(args) => run::run(&args),
+            Self::Modes(args) => modes::run(&args),
+            Self::Isco(args) => isco::run(&args),
+            Self::Observables { format } => observables::run(format),
+            Self::Paper(args) => paper::run(&args),
+            Self::Plot(args) => plot::run(&args),
+            Self::Merge(args) => merge::run(&args),
+            Self::Completions { shell } => completions::run(shell, Cli::command()),
+        }
+    }
+}

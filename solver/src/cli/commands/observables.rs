@@ -7,7 +7,7 @@ use selfforce::{Observable, Status};
 use crate::cli::failure::Failure;
 use crate::cli::output::Destination;
 use crate::cli::results::Format;
-use crate::cli::results::csv::text_cell;
+use crate::cli::results::csv::{text_cell, write_row};
 
 pub fn run(format: Format) -> Result<Status, Failure> {
     let observables = selfforce::observables();
@@ -52,10 +52,10 @@ fn write_json(observables: &[Observable], out: &mut dyn Write) -> io::Result<()>
 }
 
 fn write_csv(observables: &[Observable], out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "name,meaning,units,gauge,with_spin")?;
+    write_row(out, &["name", "meaning", "units", "gauge", "with_spin"])?;
     for entry in observables {
         let texts = [entry.name, entry.meaning, entry.units, entry.gauge].map(text_cell);
-        writeln!(out, "{},{}", texts.join(","), entry.with_spin)?;
+        write_row(out, &[&texts[..], &[entry.with_spin.to_string()]].concat())?;
     }
     Ok(())
 }

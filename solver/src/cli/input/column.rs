@@ -1,83 +1,107 @@
-//! Reads orbits from a column of a text or CSV file.
+//! Reads orbits from the columns of a text or CSV file.
 
+use super::elements::{Choice, Sheet};
+use super::heading::{self, column_number, names_of, no_such_column, plain_name, position_of};
+use super::point::{Coordinate, Element};
 use super::rows::{self, MAX_HEADING_ROWS, Row};
 use super::series::Series;
-use super::{Coordinate, number, spelling};
+use super::{number, text};
 
 pub const MAX_MEGABYTES: u64 = 64;
-const SPIN_NAMES: [&str; 8] = [
-    "spin", "spins", "a", "chi", "χ", "astar", "bhspin", "kerrspin",
-];
 
 /// The columns to read. Each is a name, or a number counted from 1.
 pub struct Wanted<'a> {
-    pub coordinate: Coordinate,
+    /// Without one, the file is a table of whole orbits, whose header tells the coordinate.
+    pub coordinate: Option<Coordinate>,
     pub column: Option<&'a str>,
     pub spin_column: Option<&'a str>,
-    /// Whether to read a column headed `spin` without being asked.
-    pub find_spins: bool,
+    /// For each [`Element`], whether a flag or a key gives it.
+    pub listed: [bool; 3],
 }
 
-#[derive(Default)]
-pub struct Columns {
+pub struct FileOrbits {
+    pub coordinate: Coordinate,
     pub positions: Series,
-    /// One spin for each position, if the file has them.
-    pub spins: Option<Series>,
+    /// For each [`Element`] that the file has, one value for each position.
+    pub elements: [Option<Series>; 3],
     /// Guesses that the user should hear of.
     pub remarks: Vec<String>,
 }
 
-pub fn parse(text: &str, wanted: &Wanted) -> Result<Columns, String> {
+/// Where the positions are.
+struct Located<'a> {
+    coordinate: Coordinate,
+    header: Option<&'a Row>,
+    index: usize,
+    /// Whether the header is known to name the columns, and is not a mere title.
+    named: bool,
+}
+
+pub fn parse(text: &str, wanted: &Wanted) -> Result<FileOrbits, String> {
+    let text = &text::plain(text);
     let (rows, separator) = rows::split(text)?;
     let table = Table {
         rows: &rows,
         spaced: separator.is_none(),
     };
     let content: Vec<&Row> = rows.iter().filter(|row| !row.is_comment).collect();
-    let numbered = wanted.column.and_then(column_number);
-    let names = match wanted.column.filter(|_| numbered.is_none()) {
-        Some(name) => vec![plain_name(name)],
-        None => names_of(wanted.coordinate)
-            .iter()
-            .map(|&name| name.into())
-            .collect(),
-    };
-    let named = table
-        .find_header(&names)
-        .filter(|&(_, index)| numbered.is_none_or(|number| number == index));
-    let mut columns = Columns::default();
-
-    let (header, index) = match (named, &content[..]) {
-        (Some((header, index)), _) => (Some(header), index),
-        (None, []) => return Err("the file holds no orbits".into()),
-        (None, [row]) if wanted.column.is_none() && wanted.spin_column.is_none() => {
-            columns.positions = list_on_one_line(text, row)?;
-            return Ok(columns);
+    let mut remarks = Vec::new();
+    let located = match (table.find_named(wanted), wanted.coordinate, &content[..]) {
+        (Some(located), ..) => located,
+        (None, _, []) => return Err("the file holds no orbits".into()),
+        (None, None, _) => table.in_usual_order(wanted)?,
+        (None, Some(coordinate), [row]) if wanted.column.or(wanted.spin_column).is_none() => {
+            return Ok(FileOrbits {
+                coordinate,
+                positions: list_on_one_line(text, row)?,
+                elements: Default::default(),
+                remarks,
+            });
         }
-        (None, _) => {
-            let index = numbered.unwrap_or(0);
-            let is_data =
-                |row: &&Row| number::starts_like_number(row.cells.get(index).unwrap_or(""));
-            let first_data = content.iter().position(is_data);
-            let header = content[..first_data.unwrap_or(1)].last().copied();
-            if numbered.is_none() {
-                check_single_column(wanted, header, &content[first_data.unwrap_or(0)..])?;
-                columns.remarks.extend(header.map(|row| {
-                    format!(
-                        "taking line {} (`{:.40}`) as a heading",
-                        row.line, &row.cells[0]
-                    )
-                }));
-            }
-            (header, index)
-        }
+        (None, Some(coordinate), _) => find_unnamed(coordinate, wanted, &content, &mut remarks)?,
     };
+    let Located { header, index, .. } = located;
     if let Some(unit) = header.and_then(|row| rows::foreign_unit(row.cells.get(index)?)) {
         return Err(format!(
             "the column is in `{unit}`; convert it to units with G = c = M = 1"
         ));
     }
-    let spin_index = spin_index(wanted, header)?.filter(|&spin| spin != index);
+    let data = data_under(header, &content, &mut remarks);
+    let first = *data.first().ok_or("the file holds no orbits")?;
+    // The words of a mere heading say nothing about the number of columns.
+    let is_title = !located.named && (table.spaced || wanted.coordinate.is_none());
+    let model = header.filter(|_| !is_title).unwrap_or(first);
+    let mut positions = Series::default();
+    for row in &data {
+        let pushed = table.check_width(row, model);
+        let pushed = pushed.and_then(|()| positions.push_entry(row.cell(index)));
+        pushed.map_err(|problem| format!("line {}: {problem}", row.line))?;
+    }
+    let sheet = Sheet {
+        header: header.filter(|_| located.named || wanted.coordinate.is_some()),
+        data: &data,
+        coordinate: located.coordinate,
+        position_index: index,
+    };
+    let choice = Choice {
+        whole_orbits: wanted.coordinate.is_none(),
+        spin_column: wanted.spin_column,
+        listed: wanted.listed,
+    };
+    let (coordinate, elements) = sheet.elements(&choice, &mut remarks)?;
+    Ok(FileOrbits {
+        coordinate,
+        positions,
+        elements,
+        remarks,
+    })
+}
+
+fn data_under<'a>(
+    header: Option<&Row>,
+    content: &[&'a Row],
+    remarks: &mut Vec<String>,
+) -> Vec<&'a Row> {
     let data = content.iter().filter(|row| {
         // Files that were joined with `cat` repeat their header.
         header.is_none_or(|header| row.line > header.line && row.cells != header.cells)
@@ -87,37 +111,39 @@ pub fn parse(text: &str, wanted: &Wanted) -> Result<Columns, String> {
         data.remove(0);
     }
     if let Some(row) = data.pop_if(|row| is_summary(row)) {
-        columns
-            .remarks
-            .push(format!("line {} is a summary, not an orbit", row.line));
+        remarks.push(format!("line {} is a summary, not an orbit", row.line));
     }
-    let first = *data.first().ok_or("the file holds no orbits")?;
-    if wanted.find_spins && spin_index.is_none() && may_hold_spins(first, index) {
-        columns
-            .remarks
-            .push("taking spin 0; if a column holds spins, name it with --spin-column".into());
-    }
-    // The words of a mere heading say nothing about the number of columns.
-    let model = header
-        .filter(|_| named.is_some() || !table.spaced)
-        .unwrap_or(first);
-    let mut spins = Series::default();
-    for row in data {
-        let at_line = |problem| format!("line {}: {problem}", row.line);
-        table.check_width(row, model).map_err(at_line)?;
-        let cell = |index| {
-            row.cells
-                .get(index)
-                .unwrap_or("")
-                .trim_end_matches([',', ';'])
-        };
-        columns.positions.push_entry(cell(index)).map_err(at_line)?;
-        if let Some(index) = spin_index {
-            spins.push_entry(cell(index)).map_err(at_line)?;
+    data
+}
+
+/// The column with the number asked for, or else the only one.
+fn find_unnamed<'a>(
+    coordinate: Coordinate,
+    wanted: &Wanted,
+    content: &[&'a Row],
+    remarks: &mut Vec<String>,
+) -> Result<Located<'a>, String> {
+    let numbered = wanted.column.and_then(column_number);
+    let index = numbered.unwrap_or(0);
+    let is_data = |row: &&Row| number::starts_like_number(row.cell(index));
+    let first_data = content.iter().position(is_data);
+    let header = content[..first_data.unwrap_or(1)].last().copied();
+    if numbered.is_none() {
+        if let Some(column) = wanted.column {
+            return Err(no_such_column(column, header));
         }
+        check_single_column(coordinate, header, &content[first_data.unwrap_or(0)..])?;
+        remarks.extend(header.map(|row| {
+            let (line, text) = (row.line, &row.cells[0]);
+            format!("taking line {line} (`{text:.40}`) as a heading")
+        }));
     }
-    columns.spins = spin_index.map(|_| spins);
-    Ok(columns)
+    Ok(Located {
+        coordinate,
+        header,
+        index,
+        named: false,
+    })
 }
 
 struct Table<'a> {
@@ -127,8 +153,67 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
+    /// The column of positions, if a header names it.
+    fn find_named(&self, wanted: &Wanted) -> Option<Located<'_>> {
+        let headed = |coordinate| self.find_header(names_of(coordinate));
+        let any_coordinate = || Coordinate::ALL.into_iter().find_map(headed);
+        let (header, index) = match wanted.column.map(|column| (column, column_number(column))) {
+            None => wanted.coordinate.map_or_else(any_coordinate, headed)?,
+            Some((name, None)) => self.find_header(&[&plain_name(name)])?,
+            // The header still tells what the other columns are.
+            Some((_, Some(index))) => {
+                let eccentricity = || self.find_header(heading::element_names(Element::E));
+                (any_coordinate().or_else(eccentricity)?.0, index)
+            }
+        };
+        let coordinate = wanted
+            .coordinate
+            .or(heading::coordinate_of(header.cell(index)));
+        Some(Located {
+            coordinate: coordinate.unwrap_or(Coordinate::P),
+            header: Some(header),
+            index,
+            named: true,
+        })
+    }
+
+    /// A table with no header, whose columns are a, p, e and x.
+    fn in_usual_order(&self, wanted: &Wanted) -> Result<Located<'_>, String> {
+        let is_data = |row: &Row| !row.is_comment && number::starts_like_number(row.cell(0));
+        let first_data = self.rows.iter().position(is_data);
+        let above = &self.rows[..first_data.unwrap_or(self.rows.len())];
+        let title = above.iter().rfind(|row| !row.is_comment);
+        let advice = "head the columns a, p, e and x, or give them in that order with no header";
+        if let Some(column) = wanted
+            .column
+            .filter(|column| column_number(column) != Some(1))
+        {
+            return Err(format!("no column is headed `{column:.40}`; {advice}"));
+        }
+        let width = first_data.map_or(0, |first| self.rows[first].width());
+        let is_header = |row: &&Row| {
+            let fits = !row.is_comment && row.width() == width;
+            fits || heading::names_another_order(row)
+        };
+        if let Some(row) = above.iter().find(is_header) {
+            let line = row.line;
+            return Err(format!(
+                "line {line}: cannot tell which column is which; {advice}"
+            ));
+        }
+        if width < 2 {
+            return Err(format!("no column is headed `p`; {advice}"));
+        }
+        Ok(Located {
+            coordinate: Coordinate::P,
+            header: title,
+            index: 1,
+            named: false,
+        })
+    }
+
     /// The row that names a wanted column, and that column.
-    fn find_header(&self, names: &[String]) -> Option<(&Row, usize)> {
+    fn find_header(&self, names: &[&str]) -> Option<(&Row, usize)> {
         let data_width = self.rows.iter().rfind(|row| !row.is_comment)?.width();
         let mut rows = self.rows.iter().take(MAX_HEADING_ROWS);
         let mut found = None;
@@ -168,12 +253,6 @@ fn is_numeric(row: &Row) -> bool {
     !row.is_comment && row.cells.iter().any(|cell| number::decimal(cell).is_ok())
 }
 
-fn may_hold_spins(row: &Row, position_index: usize) -> bool {
-    let is_small = |cell: &str| number::decimal(cell).is_ok_and(|number| number.abs() < 1.into());
-    let mut cells = row.cells.iter().enumerate();
-    cells.any(|(index, cell)| index != position_index && is_small(cell))
-}
-
 fn is_units(row: &Row) -> bool {
     let is_unit =
         |cell: &str| ["", "-", "M", "1/M"].contains(&cell.trim_matches(['(', ')', '[', ']']));
@@ -202,82 +281,33 @@ fn list_on_one_line(text: &str, row: &Row) -> Result<Series, String> {
 }
 
 /// Without a name or a number to go by, there must be just one column, and of the right kind.
-fn check_single_column(wanted: &Wanted, header: Option<&Row>, data: &[&Row]) -> Result<(), String> {
-    let name = wanted.coordinate.name();
-    if let Some(column) = wanted.column {
-        return Err(no_such_column(column, header));
-    }
+fn check_single_column(
+    coordinate: Coordinate,
+    header: Option<&Row>,
+    data: &[&Row],
+) -> Result<(), String> {
+    let name = coordinate.name();
     if let Some(row) = data.first().filter(|row| row.width() > 1) {
         return Err(format!(
             "line {} has {} columns and none is headed `{name}`; choose one with --column NAME or \
-             --column NUMBER or, if these are decimal commas, write decimal points",
+             --column NUMBER, read a, p, e and x with --orbits or, if these are decimal commas, \
+             write decimal points",
             row.line,
             row.width()
         ));
     }
-    let heading = header
-        .map(|row| plain_name(&row.cells[0]))
-        .unwrap_or_default();
-    match Coordinate::ALL
-        .into_iter()
-        .find(|&other| names_of(other).contains(&heading.as_str()))
-    {
-        Some(other) if other != wanted.coordinate => {
+    match header.and_then(|row| heading::coordinate_of(row.cell(0))) {
+        Some(Coordinate::P) if coordinate == Coordinate::R0 => Ok(()),
+        Some(other) if other != coordinate => {
+            let flag = match other.takes_shape() {
+                true => "--orbits".into(),
+                false => format!("--{}-file", other.name()),
+            };
             let other = other.name();
             Err(format!(
-                "the column holds {other}, not {name}; read it with --{other}-file"
+                "the column holds {other}, not {name}; read it with {flag}"
             ))
         }
         _ => Ok(()),
     }
-}
-
-fn spin_index(wanted: &Wanted, header: Option<&Row>) -> Result<Option<usize>, String> {
-    let headed = |name: &str| position_of(&plain_name(name), header?);
-    match wanted.spin_column {
-        Some(column) => match column_number(column).or_else(|| headed(column)) {
-            None => Err(no_such_column(column, header)),
-            index => Ok(index),
-        },
-        None => Ok(SPIN_NAMES
-            .into_iter()
-            .find_map(headed)
-            .filter(|_| wanted.find_spins)),
-    }
-}
-
-fn no_such_column(name: &str, header: Option<&Row>) -> String {
-    let hint = match header {
-        Some(row) => spelling::hint(name, &row.cells.iter().take(200).collect::<Vec<_>>()),
-        None => "choose it by its number, counted from 1".into(),
-    };
-    format!("no column is headed `{name:.40}`; {hint}")
-}
-
-fn column_number(column: &str) -> Option<usize> {
-    column.parse::<usize>().ok()?.checked_sub(1)
-}
-
-fn position_of(name: &str, row: &Row) -> Option<usize> {
-    row.cells.iter().position(|cell| plain_name(cell) == name)
-}
-
-fn names_of(coordinate: Coordinate) -> &'static [&'static str] {
-    match coordinate {
-        Coordinate::R0 => &["r0", "r", "radius", "radii"],
-        Coordinate::Omega => &["omega", "momega", "ω", "mω", "frequency"],
-        Coordinate::Y => &["y"],
-    }
-}
-
-/// A column's name without its case, punctuation and unit: `R_0 [M]` is `r0`.
-fn plain_name(heading: &str) -> String {
-    let mut name = heading.to_lowercase().replace('₀', "0");
-    name.retain(|c| !c.is_whitespace() && !",;_-*$\\{}\"'".contains(c));
-    let units = ["/m", "(m)", "[m]", "(1/m)", "[1/m]"];
-    units
-        .iter()
-        .find_map(|unit| name.strip_suffix(unit))
-        .unwrap_or(&name)
-        .into()
 }

@@ -6,7 +6,7 @@
 use toml_parser::parser::{Event, EventKind, RecursionGuard, parse_document};
 use toml_parser::{Expected, ParseError, Source, Span};
 
-use super::request::{Request, Value};
+use super::request::{Request, Typed, names_file};
 use super::{number, spelling, text};
 
 pub const MAX_MEGABYTES: u64 = 4;
@@ -14,8 +14,7 @@ pub const MAX_MEGABYTES: u64 = 4;
 const MAX_NESTING: u32 = 8;
 
 pub fn parse(text: &str) -> Result<Request, String> {
-    // A config pasted from a web page may bring its Markdown fence along.
-    let text = text::straight_quotes(text).replace("```", "#");
+    let text = repaired(text);
     if !text.contains('=') && text.lines().any(number::starts_like_number) {
         return Err(
             "this looks like a list of orbits, not a config; read it with --r0-file".into(),
@@ -45,13 +44,13 @@ pub fn parse(text: &str) -> Result<Request, String> {
                 items.push(config.text_of(&event)?);
                 continue;
             }
-            (EventKind::Scalar, None) => Value::Text(config.text_of(&event)?),
+            (EventKind::Scalar, None) => Typed::Text(config.text_of(&event)?),
             (EventKind::ArrayClose, _) => {
                 let typed = text.get(list_start..event.span().end()).unwrap_or_default();
                 request
                     .remarks
                     .extend(number::doubt_about(typed).map(|doubt| here(&doubt)));
-                Value::List(list.take().unwrap_or_default())
+                Typed::List(list.take().unwrap_or_default())
             }
             (EventKind::ArrayOpen, Some(_)) => return Err(here("lists cannot be nested")),
             (EventKind::InlineTableOpen, _) => {
@@ -68,12 +67,13 @@ pub fn parse(text: &str) -> Result<Request, String> {
         };
         let (key, span) = key.take().ok_or_else(|| here("a value without a key"))?;
         let at_key = |problem: &str| config.at(span, problem);
-        let name = spelling::normalized(&key);
+        let name = spelling::normalized(&text::plain(&key));
         if seen.contains(&name) {
             return Err(at_key(&format!("`{name}` is given twice")));
         }
-        if let Value::Text(text) = &value
-            && number::may_have_decimal_comma(text)
+        if let Typed::Text(text) = &value
+            && !names_file(&name)
+            && number::may_have_decimal_comma(&text::plain(text))
         {
             return Err(at_key(&number::ambiguous_comma(text)));
         }
@@ -83,6 +83,27 @@ pub fn parse(text: &str) -> Result<Request, String> {
         seen.push(name);
     }
     Ok(request)
+}
+
+/// Undoes what pasting does to quotes, dashes and spaces, and turns a Markdown fence into a comment.
+/// A proper string is left alone, so valid TOML keeps its meaning.
+fn repaired(text: &str) -> String {
+    let repair = |part: &str| text::straight_quotes(&text::plain(part)).replace("```", "#");
+    let mut whole = String::new();
+    let mut done = 0;
+    for token in Source::new(text).lex() {
+        let span = token.span().start()..token.span().end();
+        let is_string = |quote: char| {
+            let inside = text[span.clone()].strip_prefix(quote);
+            inside.is_some_and(|rest| rest.ends_with(quote))
+        };
+        if is_string('"') || is_string('\'') {
+            whole += &repair(&text[done..span.start]);
+            done = span.end;
+            whole += &text[span];
+        }
+    }
+    whole + &repair(&text[done..])
 }
 
 struct Config<'a> {

@@ -1,80 +1,18 @@
 //! The orbits of a run.
 
-use std::fmt;
 use std::hash::Hasher;
 
-use selfforce::{Decimal, Orbit};
+use selfforce::Decimal;
 use serde::{Deserialize, Serialize};
 
+use super::limits::{MAX_ORBITS, too_many_orbits};
+use super::point::{Coordinate, Element, Point, Position, Shape};
 use super::series::{Entry, Series};
-use super::{MAX_ORBITS, too_many_orbits};
-
-/// A way to say where an orbit lies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Coordinate {
-    R0,
-    Omega,
-    Y,
-}
-
-impl Coordinate {
-    pub const ALL: [Self; 3] = [Self::R0, Self::Omega, Self::Y];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::R0 => "r0",
-            Self::Omega => "omega",
-            Self::Y => "y",
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Position {
-    At(Coordinate, Decimal),
-    Isco,
-}
-
-/// An orbit as the user gave it, which may not exist. Its text identifies it among stored results.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Point {
-    pub position: Position,
-    pub spin: Decimal,
-}
-
-impl Point {
-    pub fn orbit(&self) -> Result<Orbit, selfforce::Error> {
-        let spin = self.spin.clone();
-        match self.position.clone() {
-            Position::At(Coordinate::R0, r0) => Orbit::new(r0, spin),
-            Position::At(Coordinate::Omega, omega) => Orbit::from_frequency(omega, spin),
-            Position::At(Coordinate::Y, y) => Orbit::from_y(y, spin),
-            Position::Isco => Orbit::isco(spin),
-        }
-    }
-
-    /// The value of `coordinate`, if the orbit was given by it.
-    pub fn given(&self, coordinate: Coordinate) -> Option<&Decimal> {
-        match &self.position {
-            Position::At(given, value) if *given == coordinate => Some(value),
-            _ => None,
-        }
-    }
-}
-
-impl fmt::Display for Point {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.position {
-            Position::At(coordinate, value) => write!(f, "{} = {value}", coordinate.name())?,
-            Position::Isco => f.write_str("r0 = isco")?,
-        }
-        write!(f, ", spin = {}", self.spin)
-    }
-}
 
 /// One part of a grid: orbit `index`, and every `count`th after it. Dealing the orbits out in turn
 /// spreads the costly ones evenly.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Shard {
     /// From 1 to `count`.
     pub index: usize,
@@ -100,14 +38,27 @@ impl Shard {
     }
 }
 
-/// Positions and spins, combined. The position varies fastest.
+/// The values that one [`Element`] takes in a grid.
+#[derive(Debug)]
+pub struct Dimension {
+    pub values: Series,
+    /// Whether each position has its own value, rather than every value in turn.
+    pub paired: bool,
+}
+
+impl Dimension {
+    fn repeats(&self) -> usize {
+        if self.paired { 1 } else { self.values.count() }
+    }
+}
+
+/// Positions, eccentricities, inclinations and spins, combined. The first varies fastest.
 #[derive(Debug)]
 pub struct Grid {
     coordinate: Coordinate,
     positions: Series,
-    spins: Series,
-    /// Whether each position has its own spin, rather than every spin in turn.
-    paired: bool,
+    /// In the order of [`Element::ALL`].
+    dimensions: [Dimension; 3],
     shard: Option<Shard>,
 }
 
@@ -115,17 +66,25 @@ impl Grid {
     pub fn new(
         coordinate: Coordinate,
         positions: Series,
-        spins: Series,
-        paired: bool,
+        dimensions: [Dimension; 3],
     ) -> Result<Self, String> {
-        if spins.has_isco() {
-            return Err("`isco` is a radius, not a spin".into());
+        for (element, dimension) in Element::ALL.into_iter().zip(&dimensions) {
+            if dimension.values.has_isco() {
+                return Err(match element {
+                    Element::Spin => "`isco` is a radius, not a spin".into(),
+                    _ => format!("`isco` is a radius, not a value of {}", element.name()),
+                });
+            }
+        }
+        let coordinate = coordinate_for_shapes(coordinate, &dimensions)?;
+        if coordinate.takes_shape() && positions.has_isco() {
+            let ways = "use --r0 isco without e and x, or --delta-p to start from the separatrix";
+            return Err(format!("`isco` is the radius of a circular orbit; {ways}"));
         }
         let grid = Self {
             coordinate,
             positions,
-            spins,
-            paired,
+            dimensions,
             shard: None,
         };
         if grid.whole_count() > MAX_ORBITS {
@@ -159,27 +118,23 @@ impl Grid {
 
     pub fn point(&self, index: usize) -> Point {
         let (first, step) = self.stride();
-        let index = first + index * step;
-        let row_length = self.positions.count();
-        let position = match self.positions.get(index % row_length) {
-            Entry::Number(value) => Position::At(self.coordinate, value),
-            Entry::Isco => Position::Isco,
-        };
-        let spin = self.spin(if self.paired {
-            index
-        } else {
-            index / row_length
-        });
-        Point { position, spin }
+        self.point_of_whole(first + index * step)
     }
 
     pub fn points(&self) -> impl Iterator<Item = Point> {
         (0..self.count()).map(|index| self.point(index))
     }
 
-    /// The spins of the whole grid, whatever the shard.
-    pub fn spins(&self) -> impl Iterator<Item = Decimal> {
-        (0..self.spins.count()).map(|index| self.spin(index))
+    /// An orbit for each combination of spin and shape in the whole grid, whatever the shard.
+    pub fn samples(&self) -> impl Iterator<Item = Point> {
+        let any_paired = self.dimensions.iter().any(|dimension| dimension.paired);
+        let step = if any_paired {
+            1
+        } else {
+            self.positions.count()
+        };
+        let indices = (0..self.whole_count()).step_by(step);
+        indices.map(|index| self.point_of_whole(index))
     }
 
     /// The ways in which the orbits are given: the coordinate, and whether one is the ISCO.
@@ -196,16 +151,36 @@ impl Grid {
         format!("{:016x}", hasher.finish())
     }
 
-    fn spin(&self, index: usize) -> Decimal {
-        match self.spins.get(index) {
-            Entry::Number(spin) => spin,
-            Entry::Isco => unreachable!("the constructor refuses it"),
+    fn point_of_whole(&self, index: usize) -> Point {
+        let (row, mut rest) = (
+            index % self.positions.count(),
+            index / self.positions.count(),
+        );
+        let position = match self.positions.get(row) {
+            Entry::Number(value) => Position::At(self.coordinate, value),
+            Entry::Isco => Position::Isco,
+        };
+        let [e, x, spin] = self.dimensions.each_ref().map(|dimension| {
+            let turn = rest % dimension.repeats();
+            rest /= dimension.repeats();
+            match dimension
+                .values
+                .get(if dimension.paired { row } else { turn })
+            {
+                Entry::Number(value) => value,
+                Entry::Isco => unreachable!("the constructor refuses it"),
+            }
+        });
+        Point {
+            position,
+            spin,
+            shape: self.coordinate.takes_shape().then_some(Shape { e, x }),
         }
     }
 
     fn whole_count(&self) -> usize {
-        let repeats = if self.paired { 1 } else { self.spins.count() };
-        self.positions.count().saturating_mul(repeats)
+        let repeats = self.dimensions.iter().map(Dimension::repeats);
+        repeats.fold(self.positions.count(), usize::saturating_mul)
     }
 
     fn stride(&self) -> (usize, usize) {
@@ -213,4 +188,23 @@ impl Grid {
             .as_ref()
             .map_or((0, 1), |shard| (shard.index - 1, shard.count))
     }
+}
+
+/// The coordinate that has room for these values of e and x, so that none is ever ignored.
+fn coordinate_for_shapes(
+    given: Coordinate,
+    [e, x, _]: &[Dimension; 3],
+) -> Result<Coordinate, String> {
+    let constant_radius = e.values.all(&Decimal::is_zero);
+    if given.takes_shape() || (constant_radius && x.values.all(&|x| *x == 1.into())) {
+        return Ok(given);
+    }
+    if given == Coordinate::R0 && constant_radius {
+        return Ok(Coordinate::P);
+    }
+    Err(format!(
+        "{} places only circular equatorial orbits; with e or x, give the semi-latus rectum by --p \
+         or --orbits",
+        given.name()
+    ))
 }

@@ -5,9 +5,11 @@ use std::path::Path;
 use selfforce::Settings;
 
 use super::column::{self, Wanted};
-use super::request::{Positions, Spins};
+use super::grid::{Dimension, Grid};
+use super::point::Element;
+use super::request::{Positions, Request, Spins};
 use super::series::Series;
-use super::{Grid, Request, config, text};
+use super::{config, text};
 use crate::cli::failure::{Failure, say};
 
 #[derive(Debug)]
@@ -24,12 +26,15 @@ impl Job {
             Some(path) => flags.or(read_config(path)?),
             None => flags,
         };
-        request
+        for remark in request
             .remarks
             .iter()
-            .for_each(|remark| say("note", remark));
+            .chain(&request.doubt_about_precision())
+        {
+            say("note", remark);
+        }
         let grid = grid_of(&mut request)?;
-        let spinning = grid.spins().any(|spin| !spin.is_zero());
+        let spinning = grid.samples().any(|point| !point.spin.is_zero());
         let settings = request.settings(spinning);
         settings.check(spinning)?;
         // A bad orbit among good ones is reported in its row. With no good one there is no job.
@@ -47,8 +52,7 @@ impl Job {
 fn read_config(path: &Path) -> Result<Request, Failure> {
     let parsed = text::read(path, config::MAX_MEGABYTES).and_then(|text| config::parse(&text));
     let mut request = parsed.map_err(|problem| Failure::in_file(path, &problem))?;
-    if let (Some((_, Positions::File(file))), Some(folder)) =
-        (&mut request.positions, path.parent())
+    if let (Some(Positions::File(_, file)), Some(folder)) = (&mut request.positions, path.parent())
     {
         *file = folder.join(&file);
     }
@@ -56,39 +60,45 @@ fn read_config(path: &Path) -> Result<Request, Failure> {
 }
 
 fn grid_of(request: &mut Request) -> Result<Grid, Failure> {
-    let (coordinate, positions) = request.positions.take().ok_or_else(|| {
-        let ways = "--r0 10, or use --omega, --y, --r0-file or a config that sets r0";
+    let positions = request.positions.take().ok_or_else(|| {
+        let ways = "--r0 10 or --p 10 --e 0.3, or use --omega, --y, --orbits or a config";
         Failure::BadInput(format!("no orbit is given; try {ways}"))
     })?;
-    let (listed_spins, spin_column) = match request.spins.take() {
-        Some(Spins::Listed(series)) => (Some(series), None),
-        Some(Spins::Column(name)) => (None, Some(name)),
-        None => (None, None),
+    let mut listed = Element::ALL.map(|element| request.take_listed(element));
+    let spin_column = match &request.spins {
+        Some(Spins::Column(name)) => Some(name.as_str()),
+        _ => None,
     };
-    let (positions, own_spins) = match positions {
-        Positions::Listed(_) if request.column.is_some() || spin_column.is_some() => {
+    let (coordinate, positions, mut own) = match positions {
+        Positions::Listed(..) if request.column.is_some() || spin_column.is_some() => {
             return Err(Failure::BadInput(
-                "a column needs a file; give one with --r0-file".into(),
+                "a column needs a file; give one with --r0-file or --orbits".into(),
             ));
         }
-        Positions::Listed(series) => (series, None),
-        Positions::File(path) => {
+        Positions::Listed(coordinate, series) => (coordinate, series, Default::default()),
+        Positions::File(coordinate, path) => {
             let wanted = Wanted {
                 coordinate,
                 column: request.column.as_deref(),
-                spin_column: spin_column.as_deref(),
-                find_spins: listed_spins.is_none(),
+                spin_column,
+                listed: listed.each_ref().map(Option::is_some),
             };
             let text = text::read(&path, column::MAX_MEGABYTES);
-            let columns = text.and_then(|text| column::parse(&text, &wanted));
-            let columns = columns.map_err(|problem| Failure::in_file(&path, &problem))?;
-            for remark in columns.remarks {
+            let found = text.and_then(|text| column::parse(&text, &wanted));
+            let found = found.map_err(|problem| Failure::in_file(&path, &problem))?;
+            for remark in found.remarks {
                 say("note", &format!("{}: {remark}", path.display()));
             }
-            (columns.positions, columns.spins)
+            (found.coordinate, found.positions, found.elements)
         }
     };
-    let paired = own_spins.is_some();
-    let spins = own_spins.or(listed_spins).unwrap_or_else(Series::zero);
-    Grid::new(coordinate, positions, spins, paired).map_err(Failure::BadInput)
+    let dimensions = Element::ALL.map(|element| {
+        let own: Option<Series> = own[element as usize].take();
+        Dimension {
+            paired: own.is_some(),
+            values: (own.or(listed[element as usize].take()))
+                .unwrap_or_else(|| Series::of(element.default_value())),
+        }
+    });
+    Grid::new(coordinate, positions, dimensions).map_err(Failure::BadInput)
 }

@@ -4,22 +4,20 @@
 
 pub mod column;
 pub mod config;
-pub mod grid;
-pub mod job;
+mod elements;
+mod grid;
+mod heading;
+mod job;
+mod limits;
 pub mod number;
+mod point;
 pub mod request;
-pub mod rows;
+mod rows;
 pub mod series;
 pub mod spelling;
 pub mod text;
 
-pub use grid::{Coordinate, Grid, Point, Position, Shard};
+pub use grid::{Grid, Shard};
 pub use job::Job;
+pub use point::{Coordinate, Point, Position, Shape};
 pub use request::Request;
-
-/// The most orbits in one run.
-pub const MAX_ORBITS: usize = 1_000_000;
-
-fn too_many_orbits() -> String {
-    format!("more than the limit of {MAX_ORBITS} orbits in one run")
-}

@@ -1,18 +1,25 @@
 //! What the user asked for. Config keys and flags both go through [`Request::set`].
 
-use std::path::PathBuf;
+use std::f64::consts::LOG10_2;
+use std::path::{Path, PathBuf};
 
-use selfforce::{Precision, RadialForm, Settings};
+use selfforce::{MAX_DIGITS, Precision, RadialForm, Settings};
 
+use super::point::{Coordinate, Element};
 use super::series::Series;
 use super::text::{plain, unquoted};
-use super::{Coordinate, number, spelling};
+use super::{number, spelling};
 
 pub const MAX_THREADS: u32 = 1024;
-const KEYS: [&str; 16] = [
+const KEYS: &[&str] = &[
     "r0",
     "omega",
     "y",
+    "p",
+    "delta_p",
+    "e",
+    "x",
+    "orbits",
     "r0_file",
     "omega_file",
     "y_file",
@@ -29,7 +36,7 @@ const KEYS: [&str; 16] = [
 ];
 
 /// The value of a key or a flag.
-pub enum Value {
+pub enum Typed {
     Text(String),
     List(Vec<String>),
 }
@@ -37,8 +44,9 @@ pub enum Value {
 /// Where the positions of the orbits come from.
 #[derive(Debug)]
 pub enum Positions {
-    Listed(Series),
-    File(PathBuf),
+    Listed(Coordinate, Series),
+    /// Without a coordinate, the file's columns tell it.
+    File(Option<Coordinate>, PathBuf),
 }
 
 /// Where the spins come from.
@@ -50,9 +58,11 @@ pub enum Spins {
 
 #[derive(Debug, Default)]
 pub struct Request {
-    pub positions: Option<(Coordinate, Positions)>,
+    pub positions: Option<Positions>,
     pub column: Option<String>,
     pub spins: Option<Spins>,
+    pub e: Option<Series>,
+    pub x: Option<Series>,
     pub observables: Option<Vec<String>>,
     pub threads: Option<u32>,
     /// Readings that the user may not have meant.
@@ -65,7 +75,7 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn set(&mut self, key: &str, value: &Value) -> Result<(), String> {
+    pub fn set(&mut self, key: &str, value: &Typed) -> Result<(), String> {
         if !KEYS.contains(&key) {
             return Err(unknown_key(key));
         }
@@ -75,18 +85,21 @@ impl Request {
 
     /// Reads the value of the flag that stands for `key`.
     pub fn set_flag(&mut self, key: &str, text: &str) -> Result<(), String> {
-        let text = if key.ends_with("_file") {
-            text.into()
-        } else {
-            plain(text)
+        let text = match names_file(key) {
+            true if Path::new(text).exists() => text.into(),
+            true => unquoted(text).into(),
+            false => {
+                self.remarks.extend(number::doubt_about(&plain(text)));
+                text.into()
+            }
         };
-        self.remarks.extend(number::doubt_about(&text));
         let at_flag = |problem| format!("--{}: {problem}", key.replace('_', "-"));
-        self.set_known(key, &Value::Text(text)).map_err(at_flag)
+        self.set_known(key, &Typed::Text(text)).map_err(at_flag)
     }
 
-    fn set_known(&mut self, key: &str, value: &Value) -> Result<(), String> {
+    fn set_known(&mut self, key: &str, value: &Typed) -> Result<(), String> {
         let message = |error: selfforce::Error| error.to_string();
+        let value = &value.tidied_for(key);
         match key {
             "column" => self.column = Some(value.single()?.into()),
             "observables" => self.observables = Some(value.names()?),
@@ -99,6 +112,8 @@ impl Request {
                 threads @ 1..=MAX_THREADS => self.threads = Some(threads),
                 threads => return Err(format!("{threads} is not from 1 to {MAX_THREADS}")),
             },
+            "e" => self.e = Some(value.series()?),
+            "x" => self.x = Some(value.series()?),
             "spin" | "spin_column" => self.set_spins(key, value)?,
             _ => self.set_positions(key, value)?,
         }
@@ -111,10 +126,14 @@ impl Request {
             "precision" => alone.precision = self.precision,
             _ => return Ok(()),
         }
-        alone.check(false).map_err(message)
+        match alone.check(false) {
+            // That depends on the orbits, which are not known yet.
+            Err(selfforce::Error::Unavailable { .. }) => Ok(()),
+            checked => checked.map_err(message),
+        }
     }
 
-    fn set_spins(&mut self, key: &str, value: &Value) -> Result<(), String> {
+    fn set_spins(&mut self, key: &str, value: &Typed) -> Result<(), String> {
         if self.spins.is_some() {
             return Err("give either spin or spin_column, not both".into());
         }
@@ -125,27 +144,27 @@ impl Request {
         Ok(())
     }
 
-    fn set_positions(&mut self, key: &str, value: &Value) -> Result<(), String> {
+    fn set_positions(&mut self, key: &str, value: &Typed) -> Result<(), String> {
         if self.positions.is_some() {
             return Err(
-                "the orbits are already given; use one of r0, omega and y, or a file".into(),
+                "the orbits are already given; use one of r0, omega, y, p and delta_p, or a file"
+                    .into(),
             );
         }
-        let (name, positions) = match key.strip_suffix("_file") {
-            Some(name) => (name, Positions::File(value.single()?.into())),
-            None => (key, Positions::Listed(value.series()?)),
-        };
-        let coordinate = Coordinate::ALL
-            .into_iter()
-            .find(|known| known.name() == name);
-        self.positions = Some((coordinate.ok_or_else(|| unknown_key(key))?, positions));
+        let name = key.trim_end_matches("_file");
+        let coordinate = (Coordinate::ALL.into_iter()).find(|known| known.name() == name);
+        self.positions = Some(match coordinate {
+            _ if names_file(key) => Positions::File(coordinate, value.only_item()?.into()),
+            Some(coordinate) => Positions::Listed(coordinate, value.series()?),
+            None => return Err(unknown_key(key)),
+        });
         Ok(())
     }
 
     /// This request, with `fallback` filling in what it leaves open.
     pub fn or(self, fallback: Self) -> Self {
         // Columns belong to the fallback's file, and go when a list replaces that file.
-        let keeps_columns = !matches!(self.positions, Some((_, Positions::Listed(_))));
+        let keeps_columns = !matches!(self.positions, Some(Positions::Listed(..)));
         let spins = fallback
             .spins
             .filter(|spins| keeps_columns || matches!(spins, Spins::Listed(_)));
@@ -153,6 +172,8 @@ impl Request {
             positions: self.positions.or(fallback.positions),
             column: self.column.or(fallback.column.filter(|_| keeps_columns)),
             spins: self.spins.or(spins),
+            e: self.e.or(fallback.e),
+            x: self.x.or(fallback.x),
             observables: self.observables.or(fallback.observables),
             threads: self.threads.or(fallback.threads),
             remarks: [self.remarks, fallback.remarks].concat(),
@@ -162,6 +183,35 @@ impl Request {
             precision: self.precision.or(fallback.precision),
             radial_form: self.radial_form.or(fallback.radial_form),
         }
+    }
+
+    /// Takes out the values that are listed for an element.
+    pub fn take_listed(&mut self, element: Element) -> Option<Series> {
+        match element {
+            Element::E => self.e.take(),
+            Element::X => self.x.take(),
+            Element::Spin => match self
+                .spins
+                .take_if(|spins| matches!(spins, Spins::Listed(_)))
+            {
+                Some(Spins::Listed(series)) => Some(series),
+                _ => None,
+            },
+        }
+    }
+
+    /// A remark on a precision that may have been meant as a count of digits.
+    pub fn doubt_about_precision(&self) -> Option<String> {
+        let Some(Precision::Bits(bits @ ..=MAX_DIGITS)) = self.precision else {
+            return None;
+        };
+        let digits = (f64::from(bits) * LOG10_2) as u32;
+        (![53, 106, 128, 192, 256].contains(&bits)).then(|| {
+            format!(
+                "a precision of {bits} is in bits, which hold {digits} digits; for a result with \
+                 {bits} digits, use --digits {bits} instead"
+            )
+        })
     }
 
     /// The solver's settings. `all` stands for the observables that every orbit has.
@@ -180,18 +230,26 @@ impl Request {
     }
 }
 
+/// Whether the value of this key is a path, which is taken exactly as it is written.
+pub fn names_file(key: &str) -> bool {
+    key.ends_with("_file") || key == "orbits"
+}
+
 fn unknown_key(key: &str) -> String {
     let hint = match key {
         "format" | "output" | "shard" => format!("use the flag --{key}"),
         "r" | "radius" | "radii" => "did you mean `r0`?".into(),
         "a" => "did you mean `spin`?".into(),
+        "ecc" | "eccentricity" => "did you mean `e`?".into(),
+        "inc" | "inclination" | "iota" => "give `x`, the cosine of the inclination".into(),
+        "orbits_file" | "p_file" => "did you mean `orbits`?".into(),
         "frequency" => "did you mean `omega`?".into(),
-        _ => spelling::hint(key, &KEYS),
+        _ => spelling::hint(key, KEYS),
     };
     format!("unknown key `{key:.40}`; {hint}")
 }
 
-impl Value {
+impl Typed {
     fn items(&self) -> &[String] {
         match self {
             Self::Text(text) => std::slice::from_ref(text),
@@ -199,11 +257,29 @@ impl Value {
         }
     }
 
-    fn single(&self) -> Result<&str, String> {
+    fn tidied_for(&self, key: &str) -> Self {
+        let tidy = |text: &String| {
+            if names_file(key) {
+                text.clone()
+            } else {
+                plain(text)
+            }
+        };
+        match self {
+            Self::Text(text) => Self::Text(tidy(text)),
+            Self::List(items) => Self::List(items.iter().map(tidy).collect()),
+        }
+    }
+
+    fn only_item(&self) -> Result<&str, String> {
         match self.items() {
-            [item] if !item.trim().is_empty() => Ok(unquoted(item)),
+            [item] if !item.trim().is_empty() => Ok(item),
             _ => Err("expected one value".into()),
         }
+    }
+
+    fn single(&self) -> Result<&str, String> {
+        self.only_item().map(unquoted)
     }
 
     fn series(&self) -> Result<Series, String> {
@@ -220,7 +296,7 @@ impl Value {
 
     fn names(&self) -> Result<Vec<String>, String> {
         let names = self.items().iter().flat_map(|item| item.split([',', ';']));
-        let names = names.map(|name| spelling::normalized(&format!("{:.60}", name.trim())));
+        let names = names.map(|name| format!("{:.200}", unquoted(name)));
         let names: Vec<String> = names.filter(|name| !name.is_empty()).collect();
         if names.is_empty() {
             return Err("expected at least one name".into());

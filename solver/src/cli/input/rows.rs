@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::{MAX_ORBITS, too_many_orbits};
+use super::limits::{MAX_ORBITS, too_many_orbits};
 
 const COMMENT_MARKS: [&str; 4] = ["#", "%", "//", "```"];
 /// Leaves room for a blank line or a comment after each orbit.
@@ -19,6 +19,12 @@ pub struct Row {
 }
 
 impl Row {
+    /// The cell at `index`, without the punctuation of a list.
+    pub fn cell(&self, index: usize) -> &str {
+        let cell = self.cells.get(index).unwrap_or("");
+        cell.trim_end_matches([',', ';'])
+    }
+
     /// The number of cells, up to the last that is not empty.
     pub fn width(&self) -> usize {
         self.cells.len()

@@ -2,8 +2,9 @@
 
 use selfforce::Decimal;
 
+use super::limits::{MAX_ORBITS, too_many_orbits};
+use super::number;
 use super::text::unquoted;
-use super::{MAX_ORBITS, number, too_many_orbits};
 
 /// The significant digits kept of a point inside a range, beyond those that its ends share.
 const RANGE_DIGITS: u32 = 12;
@@ -30,9 +31,9 @@ enum Item {
 }
 
 impl Series {
-    pub fn zero() -> Self {
+    pub fn of(number: Decimal) -> Self {
         Self {
-            items: vec![(0, Item::One(Entry::Number(0.into())))],
+            items: vec![(0, Item::One(Entry::Number(number)))],
             count: 1,
         }
     }
@@ -48,6 +49,11 @@ impl Series {
             Item::One(entry) => entry.clone(),
             Item::Range(range) => Entry::Number(range.point((index - first) as u32)),
         }
+    }
+
+    /// Whether every entry is a number that passes `test`.
+    pub fn all(&self, test: &dyn Fn(&Decimal) -> bool) -> bool {
+        (0..self.count).all(|index| matches!(self.get(index), Entry::Number(n) if test(&n)))
     }
 
     pub fn has_isco(&self) -> bool {

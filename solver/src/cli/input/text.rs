@@ -31,7 +31,7 @@ pub fn unreadable(error: io::Error) -> String {
     format!("cannot read the file: {error}")
 }
 
-/// Decodes UTF-8, UTF-16 or a legacy code page into [`plain`] text with Unix line ends.
+/// Decodes UTF-8, UTF-16 or a legacy code page into text with Unix line ends.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let encoding = match (Encoding::for_bom(bytes), bytes) {
         (Some((marked, _)), _) => marked,
@@ -45,7 +45,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
     if text.contains('\0') {
         return Err("this is not a UTF-8 or UTF-16 text file; save it as plain text or CSV".into());
     }
-    Ok(plain(&text.replace("\r\n", "\n")))
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 /// Undoes what word processors and PDF viewers do to minus signs, digits and spaces.

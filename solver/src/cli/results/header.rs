@@ -1,13 +1,21 @@
 //! What a results file says about its own origin.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::ops::RangeInclusive;
+use std::sync::LazyLock;
 
 use selfforce::Settings;
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
-use crate::cli::input::Shard;
+use crate::cli::input::{Point, Shard};
 
-pub const FORMAT_VERSION: u32 = 1;
+/// Version 2 adds orbits with p, e and x. A file without them is still written as version 1.
+const FORMAT_VERSIONS: RangeInclusive<u32> = 1..=2;
+
+/// The members of a JSON object that this program does not know.
+pub type Unknown = BTreeMap<String, IgnoredAny>;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -19,6 +27,8 @@ pub struct Header {
     pub settings: RecordedSettings,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
+    #[serde(flatten, skip_serializing)]
+    unknown: Unknown,
 }
 
 /// Every setting that can change a result, under its config key. The thread count cannot.
@@ -32,6 +42,23 @@ pub struct RecordedSettings {
     lmin: Option<u32>,
     precision: Option<String>,
     radial_form: String,
+    #[serde(flatten, skip_serializing)]
+    unknown: Unknown,
+}
+
+/// The observables of a run that names none, for orbits that have them all or for the others.
+pub fn default_observables(every: bool) -> &'static [String] {
+    static SETS: LazyLock<[Vec<String>; 2]> = LazyLock::new(|| {
+        [true, false].map(|spinning| {
+            let names = Settings::default().observable_names(spinning);
+            names.unwrap_or_default()
+        })
+    });
+    &SETS[usize::from(every)]
+}
+
+pub fn has_every_default(point: &Point) -> bool {
+    point.spin.is_zero() && point.is_circular()
 }
 
 impl Header {
@@ -43,6 +70,7 @@ impl Header {
             lmin: settings.lmin,
             precision: settings.precision.map(|precision| precision.to_string()),
             radial_form: settings.radial_form.to_string(),
+            unknown: Unknown::new(),
         };
         Self {
             shard: shard.cloned(),
@@ -52,21 +80,46 @@ impl Header {
 
     fn of(version: &str, formula_hash: &str, settings: RecordedSettings) -> Self {
         Self {
-            format_version: FORMAT_VERSION,
+            format_version: *FORMAT_VERSIONS.start(),
             program: "selfforce".into(),
             version: version.into(),
             formula_hash: formula_hash.into(),
             settings,
             shard: None,
+            unknown: Unknown::new(),
         }
+    }
+
+    /// The name of a member that someone has added.
+    pub fn other_data(&self) -> Option<String> {
+        let mut names = self.unknown.keys().chain(self.settings.unknown.keys());
+        names.next().cloned()
+    }
+
+    /// The observables that a whole record of this orbit has.
+    pub fn asked_of(&self, point: &Point) -> &[String] {
+        match &self.settings.observables[..] {
+            [] => default_observables(has_every_default(point)),
+            named => named,
+        }
+    }
+
+    /// Whether it says how the results were computed.
+    pub fn has_origin(&self) -> bool {
+        ![
+            &self.version,
+            &self.formula_hash,
+            &self.settings.radial_form,
+        ]
+        .contains(&&String::new())
     }
 
     /// Refuses a header that this program cannot have written.
     pub fn check(&self) -> Result<(), String> {
-        if self.format_version != FORMAT_VERSION {
-            let found = self.format_version;
+        if !FORMAT_VERSIONS.contains(&self.format_version) {
+            let (found, newest) = (self.format_version, FORMAT_VERSIONS.end());
             return Err(format!(
-                "its format_version is {found}, and this program reads {FORMAT_VERSION}"
+                "its format_version is {found}, and this program reads 1 to {newest}"
             ));
         }
         if self.shard.as_ref().is_some_and(|shard| !shard.is_valid()) {
@@ -103,19 +156,24 @@ impl Header {
         .or_else(|| contrast("different settings", &ours, &theirs))
     }
 
-    /// The settings and the shard as `key=value` words, for a CSV cell or a table's first line.
+    /// The settings, the shard and the format version as `key=value` words, for a CSV cell or a
+    /// table's first line.
     pub fn settings_text(&self) -> String {
         let mut text = self.settings.text();
         if let Some(Shard { index, count, grid }) = &self.shard {
             let _ = write!(text, " shard={index}/{count}@{grid}");
         }
+        let _ = write!(text, " format_version={}", self.format_version);
         text
     }
 
-    /// The inverse of [`Self::settings_text`].
-    pub fn from_text(version: &str, formula_hash: &str, settings: &str) -> Result<Self, String> {
+    /// The inverse of [`Self::settings_text`]. Text that states no format version is of version 1.
+    pub fn from_text([version, formula_hash, settings]: [&str; 3]) -> Result<Self, String> {
         let mut header = Self::of(version, formula_hash, RecordedSettings::default());
-        for word in settings.split_whitespace() {
+        // A later format may have other words, so its version is the thing to report.
+        let mut words: Vec<&str> = settings.split_whitespace().collect();
+        words.sort_by_key(|word| !word.starts_with("format_version="));
+        for word in words {
             let malformed = || format!("`{word:.40}` is not a setting");
             let (key, value) = word.split_once('=').ok_or_else(malformed)?;
             let count = || value.parse().map(Some).map_err(|_| malformed());
@@ -127,6 +185,10 @@ impl Header {
                 "lmin" => settings.lmin = count()?,
                 "precision" => settings.precision = Some(value.into()),
                 "radial_form" => settings.radial_form = value.into(),
+                "format_version" => {
+                    header.format_version = count()?.unwrap_or(0);
+                    header.check()?;
+                }
                 "shard" => {
                     let (part, grid) = value.split_once('@').ok_or_else(malformed)?;
                     header.shard = Some(Shard::parse(part, grid.into())?);

@@ -1,53 +1,111 @@
 //! Results as JSON, one orbit to a line.
 
 use std::collections::BTreeMap;
-use std::fmt;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 
 use selfforce::{Decimal, Status};
-use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::read::{Contents, NOT_RESULTS, Receiver};
-use super::record::{check_name, position_from};
-use super::{Header, Record, RecordWriter, Value};
-use crate::cli::input::{Coordinate, Point, Position};
+use super::contents::Found;
+use super::digits::{self, Medium, Repair};
+use super::header::{Header, Unknown};
+use super::layout::RecordWriter;
+use super::record::{Record, Value, check_name};
+use crate::cli::input::Position;
 
-#[derive(Serialize, Deserialize)]
-struct StoredOrbit {
-    r0: Option<String>,
-    spin: String,
+/// How far `value` may lie from `decimal`, relatively, after another program has rounded it.
+const VALUE_TOLERANCE: f64 = 1e-6;
+
+/// The members that tell the orbit. One that is `Some(None)` is written as null.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct OrbitMembers {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    r0: Option<Option<String>>,
+    spin: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     omega: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     y: Option<String>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
     isco: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    p: Option<Option<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    e: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    x: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    delta_p: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct StoredOrbit {
+    #[serde(flatten)]
+    orbit: OrbitMembers,
     lmax: Option<u32>,
     precision: Option<String>,
     status: Option<String>,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     message: String,
     observables: BTreeMap<String, StoredValue>,
+    #[serde(flatten, skip_serializing)]
+    unknown: Unknown,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct StoredValue {
-    #[serde(skip_deserializing)]
-    value: f64,
+    value: Option<f64>,
     /// Kept as text, since an error bound must not underflow to zero.
     error: Box<RawValue>,
     decimal: String,
+    #[serde(flatten, skip_serializing)]
+    unknown: Unknown,
 }
 
 impl From<&Value> for StoredValue {
     fn from(value: &Value) -> Self {
         Self {
-            value: value.decimal.to_f64(),
+            value: Some(value.decimal.to_f64()),
             error: number(&value.error),
-            decimal: value.decimal.to_string(),
+            decimal: digits::spelled(value, Medium::Json),
+            unknown: Unknown::new(),
         }
+    }
+}
+
+impl From<&Record> for OrbitMembers {
+    fn from(record: &Record) -> Self {
+        let text = |name| record.orbit_number(name).map(Decimal::to_string);
+        Self {
+            r0: record.point.is_circular().then(|| text("r0")),
+            spin: text("spin"),
+            omega: text("omega"),
+            y: text("y"),
+            isco: record.point.position == Position::Isco,
+            p: record.point.shape.is_some().then(|| text("p")),
+            e: text("e"),
+            x: text("x"),
+            delta_p: text("delta_p"),
+        }
+    }
+}
+
+impl OrbitMembers {
+    fn number(&self, name: &str) -> Result<Option<Decimal>, String> {
+        let text = match name {
+            "r0" => self.r0.as_ref().unwrap_or(&None),
+            "spin" => &self.spin,
+            "omega" => &self.omega,
+            "y" => &self.y,
+            "p" => self.p.as_ref().unwrap_or(&None),
+            "e" => &self.e,
+            "x" => &self.x,
+            _ => &self.delta_p,
+        };
+        let parsed = text.as_deref().map(str::parse).transpose();
+        parsed.map_err(|error: selfforce::Error| error.to_string())
     }
 }
 
@@ -58,13 +116,9 @@ pub fn number(decimal: &Decimal) -> Box<RawValue> {
 
 /// One line of JSON, without the line end.
 pub fn encode(record: &Record) -> String {
-    let given = |coordinate| record.point.given(coordinate).map(Decimal::to_string);
     let stored = StoredOrbit {
-        r0: record.r0.as_ref().map(Decimal::to_string),
-        spin: record.point.spin.to_string(),
-        omega: given(Coordinate::Omega),
-        y: given(Coordinate::Y),
-        isco: record.point.position == Position::Isco,
+        orbit: record.into(),
+        unknown: Unknown::new(),
         lmax: record.lmax,
         precision: record.precision.map(|precision| precision.to_string()),
         status: Some(record.status.to_string()),
@@ -78,43 +132,50 @@ pub fn encode(record: &Record) -> String {
     serde_json::to_string(&stored).expect("every key is a string")
 }
 
-pub fn decode(line: &[u8]) -> Result<Record, String> {
-    serde_json::from_slice::<StoredOrbit>(line)
-        .map_err(|error| error.to_string())?
-        .into_record()
+/// The orbit in a line of a journal, or `None` if the line was cut short or garbled.
+pub fn decode(line: &[u8]) -> Result<Option<Found>, String> {
+    match serde_json::from_slice::<StoredOrbit>(line) {
+        Ok(stored) => stored.interpret(None).map(Some),
+        Err(_) if serde_json::from_slice::<Unknown>(line).is_err() => Ok(None),
+        Err(error) => Err(format!("{:.300}", error.to_string())),
+    }
 }
 
 impl StoredOrbit {
-    fn into_record(self) -> Result<Record, String> {
+    pub fn interpret(self, demanded: Option<u32>) -> Result<Found, String> {
         let message = |error: selfforce::Error| error.to_string();
-        let exact = |text: &str| text.parse::<Decimal>().map_err(message);
-        let optional = |text: &Option<String>| text.as_deref().map(exact).transpose();
-        let r0 = optional(&self.r0)?;
-        let given = [r0.clone(), optional(&self.omega)?, optional(&self.y)?];
-        let point = Point {
-            position: position_from(given, self.isco)?,
-            spin: exact(&self.spin)?,
-        };
+        let mut record = Record::at_stored(&|name| self.orbit.number(name), self.orbit.isco)?;
         let status = self.status.map_or(Ok(Status::Ok), |name| name.parse());
-        let mut record = Record {
-            r0,
-            lmax: self.lmax,
-            ..Record::new(point, status.map_err(message)?, self.message)
-        };
-        record.precision = self
-            .precision
-            .map(|text| text.parse())
-            .transpose()
-            .map_err(message)?;
+        let precision = self.precision.map(|text| text.parse()).transpose();
+        record.status = status.map_err(message)?;
+        record.precision = precision.map_err(message)?;
+        record.message = self.message;
+        record.lmax = self.lmax;
+        let mut other_data = self.unknown.into_keys().next();
+        let mut worst = Repair::None;
         for (name, stored) in self.observables {
             check_name(&name)?;
-            let value = Value {
-                decimal: exact(&stored.decimal)?,
-                error: exact(stored.error.get())?,
-            };
+            let (value, repair) =
+                digits::read([&stored.decimal, stored.error.get()], Medium::Json)?;
+            let nearest = value.decimal.to_f64();
+            let allowed =
+                value.error.to_f64() + VALUE_TOLERANCE * nearest.abs() + f64::MIN_POSITIVE;
+            if stored
+                .value
+                .is_some_and(|double| (double - nearest).abs() > allowed)
+            {
+                return Err(format!("the `value` and the `decimal` of {name} disagree"));
+            }
+            worst = worst.max(repair);
+            other_data = other_data.or(stored.unknown.into_keys().next());
             record.values.insert(name, value);
         }
-        Ok(record)
+        digits::mark(&mut record, worst, demanded);
+        Ok(Found {
+            record,
+            other_data,
+            widened: worst > Repair::None,
+        })
     }
 }
 
@@ -149,79 +210,5 @@ impl RecordWriter for Writer {
 
     fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{}\n]}}", self.opening.take().unwrap_or_default())
-    }
-}
-
-/// Reads a document, handing on each orbit as it is parsed.
-pub fn read(source: &mut dyn Read, receive: Receiver) -> Result<Contents, String> {
-    let mut parser = serde_json::Deserializer::from_reader(io::BufReader::new(source));
-    let contents = parser.deserialize_map(Document(receive));
-    let complete = contents.and_then(|contents| parser.end().map(|()| contents));
-    complete.map_err(|error| format!("{error:.300}", error = error.to_string()))
-}
-
-struct Document<'a>(Receiver<'a>);
-
-impl<'de> Visitor<'de> for Document<'_> {
-    type Value = Contents;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("selfforce results")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Contents, A::Error> {
-        let mut contents = Contents::default();
-        let mut has_orbits = false;
-        while let Some(key) = members.next_key::<String>()? {
-            let header = &mut contents.header;
-            match key.as_str() {
-                "format_version" => header.format_version = members.next_value()?,
-                "program" => header.program = members.next_value()?,
-                "version" => header.version = members.next_value()?,
-                "formula_hash" => header.formula_hash = members.next_value()?,
-                "settings" => header.settings = members.next_value()?,
-                "shard" => header.shard = members.next_value()?,
-                "orbits" => {
-                    members.next_value_seed(Orbits(self.0))?;
-                    has_orbits = true;
-                }
-                _ => {
-                    members.next_value::<IgnoredAny>()?;
-                    contents.other_data.get_or_insert(key);
-                }
-            }
-        }
-        if !has_orbits {
-            return Err(de::Error::custom(NOT_RESULTS));
-        }
-        Ok(contents)
-    }
-}
-
-struct Orbits<'a>(Receiver<'a>);
-
-impl<'de> DeserializeSeed<'de> for Orbits<'_> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<(), D::Error> {
-        parser.deserialize_seq(self)
-    }
-}
-
-impl<'de> Visitor<'de> for Orbits<'_> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a list of orbits")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut orbits: A) -> Result<(), A::Error> {
-        while let Some(stored) = orbits.next_element::<StoredOrbit>()? {
-            stored
-                .into_record()
-                .and_then(&mut *self.0)
-                .map_err(de::Error::custom)?;
-        }
-        Ok(())
     }
 }

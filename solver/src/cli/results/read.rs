@@ -6,30 +6,17 @@ use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::{Header, Record, csv, json};
+use super::contents::{Contents, NOT_RESULTS, Receiver};
+use super::header::Header;
+use super::{csv_reader, json, json_reader};
 use crate::cli::failure::Failure;
 use crate::cli::input::text::unreadable;
 
-pub const NOT_RESULTS: &str =
-    "this is not a JSON or CSV file of selfforce results, as `run --output NAME.json` writes";
 /// How the journal of an unfinished sweep begins. The header and `}` complete its first line, and
 /// each further line is one orbit.
 pub const JOURNAL_START: &str = "{\"selfforce_journal\":";
 /// The most text that may stand between one orbit and the next.
 const MAX_BYTES_PER_ORBIT: u64 = 16 << 20;
-
-/// Takes each orbit as it is read. An error stops the reading.
-pub type Receiver<'a> = &'a mut dyn FnMut(Record) -> Result<(), String>;
-
-/// What a file holds besides its orbits.
-#[derive(Debug, Default)]
-pub struct Contents {
-    pub header: Header,
-    /// The name of a column or member that would be lost if the file were written again.
-    pub other_data: Option<String>,
-    /// Whether it is the journal of a sweep that has not ended.
-    pub unfinished: bool,
-}
 
 pub fn file(path: &Path, receive: Receiver) -> Result<Contents, Failure> {
     let contents = File::open(path)
@@ -53,28 +40,34 @@ pub fn stream(source: &mut dyn Read, receive: Receiver) -> Result<Contents, Stri
         .build(rationed);
     let mut start = Vec::new();
     (&mut decoded)
-        .take(256)
+        .take(4096)
         .read_to_end(&mut start)
         .map_err(unreadable)?;
     let mut whole = start.as_slice().chain(decoded);
 
-    let contents = if start.starts_with(JOURNAL_START.as_bytes()) {
+    let mut contents = if start.starts_with(JOURNAL_START.as_bytes()) {
         journal(&mut BufReader::new(whole), &mut receive)?
     } else if start.trim_ascii_start().starts_with(b"{") {
-        json::read(&mut whole, &mut receive)?
+        json_reader::read(&mut whole, &mut receive)?
     } else {
-        let separator = start
-            .iter()
-            .find(|byte| b",;\t".contains(byte))
-            .ok_or(NOT_RESULTS)?;
-        csv::read(&mut whole, *separator, &mut receive)?
+        csv_reader::read(&mut whole, separator_in(&start)?, &mut receive)?
     };
     contents.header.check()?;
+    if contents.orbits > 0 && !contents.header.has_origin() {
+        return Err("its version, formula_hash or settings are missing".into());
+    }
+    contents.note_other_data(contents.header.other_data());
     Ok(contents)
 }
 
-/// The header in the first line of a journal.
-pub fn journal_header(line: &[u8]) -> Option<Header> {
+/// The commonest of the usual separators, since a title may hold another.
+fn separator_in(start: &[u8]) -> Result<u8, &'static str> {
+    let count = |separator: &u8| start.iter().filter(|&byte| byte == separator).count();
+    let found = b"|\t;,".iter().copied().max_by_key(count);
+    found.filter(|found| count(found) > 0).ok_or(NOT_RESULTS)
+}
+
+fn journal_header(line: &[u8]) -> Option<Header> {
     let object = line
         .strip_prefix(JOURNAL_START.as_bytes())?
         .trim_ascii_end()
@@ -89,18 +82,20 @@ fn journal(source: &mut dyn BufRead, receive: Receiver) -> Result<Contents, Stri
         .transpose()
         .map_err(unreadable)?
         .unwrap_or_default();
-    let header = journal_header(&first).ok_or(NOT_RESULTS)?;
-    for line in lines {
+    let mut contents = Contents {
+        header: journal_header(&first).ok_or(NOT_RESULTS)?,
+        unfinished: true,
+        ..Contents::default()
+    };
+    contents.header.check()?;
+    for (line, number) in lines.zip(2u64..) {
+        let decoded = json::decode(&line.map_err(unreadable)?);
         // A line that was cut short is an orbit that is still missing.
-        if let Ok(record) = json::decode(&line.map_err(unreadable)?) {
-            receive(record)?;
+        if let Some(found) = decoded.map_err(|problem| format!("line {number}: {problem}"))? {
+            contents.pass_on(found, receive)?;
         }
     }
-    Ok(Contents {
-        header,
-        other_data: None,
-        unfinished: true,
-    })
+    Ok(contents)
 }
 
 /// Fails once its allowance is spent, so that a huge file of something else is refused early.

@@ -4,16 +4,22 @@ use std::collections::BTreeMap;
 
 use selfforce::{Decimal, Estimate, Precision, Solution, Status};
 
-use crate::cli::input::{Coordinate, Point, Position};
+use crate::cli::input::{Coordinate, Point, Position, Shape};
 
 /// A radius that was solved for is stored to this many digits more than the results have.
 const GUARD_DIGITS: u32 = 10;
+/// The names under which the numbers of an orbit are stored.
+pub const ORBIT_NUMBERS: [&str; 8] = ["r0", "spin", "omega", "y", "p", "e", "x", "delta_p"];
+
+/// Gives the number that a stored orbit has under a name.
+pub type StoredNumbers<'a> = &'a dyn Fn(&str) -> Result<Option<Decimal>, String>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Record {
     pub point: Point,
-    /// Unknown if the orbit was not given by its radius, and failed.
-    pub r0: Option<Decimal>,
+    /// The radius, which for an orbit with a shape is p. Unknown if it was not given, and the orbit
+    /// failed.
+    pub radius: Option<Decimal>,
     pub lmax: Option<u32>,
     pub precision: Option<Precision>,
     pub values: BTreeMap<String, Value>,
@@ -40,10 +46,10 @@ impl From<&Estimate> for Value {
 impl Record {
     /// A record with no results yet.
     pub fn new(point: Point, status: Status, message: String) -> Self {
-        let r0 = point.given(Coordinate::R0).cloned();
+        let radius = point.given(Coordinate::R0).or(point.given(Coordinate::P));
         Self {
+            radius: radius.cloned(),
             point,
-            r0,
             lmax: None,
             precision: None,
             values: BTreeMap::new(),
@@ -55,7 +61,10 @@ impl Record {
     pub fn solved(point: Point, solution: &Solution) -> Self {
         let outcomes = &solution.outcomes;
         let mut record = Self::new(point, solution.status(), solution.shortfall());
-        record.r0.get_or_insert_with(|| {
+        record.radius.get_or_insert_with(|| {
+            if record.point.shape.is_some() {
+                return solution.orbit.r0().clone();
+            }
             let digits = outcomes
                 .iter()
                 .map(|outcome| outcome.estimate.correct_digits())
@@ -74,20 +83,59 @@ impl Record {
         }
         record
     }
-}
 
-/// The position that the fields of a stored orbit stand for.
-pub fn position_from(
-    [r0, omega, y]: [Option<Decimal>; 3],
-    at_isco: bool,
-) -> Result<Position, String> {
-    Ok(match (omega, y, r0) {
-        _ if at_isco => Position::Isco,
-        (Some(omega), ..) => Position::At(Coordinate::Omega, omega),
-        (_, Some(y), _) => Position::At(Coordinate::Y, y),
-        (.., Some(r0)) => Position::At(Coordinate::R0, r0),
-        _ => return Err("an orbit has no r0".into()),
-    })
+    /// A record with no results yet, for the orbit that stored numbers stand for.
+    pub fn at_stored(numbers: StoredNumbers, at_isco: bool) -> Result<Self, String> {
+        let [r0, spin, omega, y, p, e, x, delta_p] = ORBIT_NUMBERS.map(numbers);
+        let (r0, p) = (r0?, p?);
+        let shape = match (e?, x?, p.is_some() || delta_p != Ok(None)) {
+            (Some(e), Some(x), true) => Some(Shape { e, x }),
+            (None, None, false) => None,
+            (.., true) => return Err("an orbit has `p`, but not both `e` and `x`".into()),
+            _ => return Err("an orbit has `e` or `x`, but no `p`, so it cannot be read".into()),
+        };
+        let position = match (omega?, y?, delta_p?, at_isco, &shape) {
+            (None, None, None, true, None) => Position::Isco,
+            (Some(omega), None, None, false, None) => Position::At(Coordinate::Omega, omega),
+            (None, Some(y), None, false, None) => Position::At(Coordinate::Y, y),
+            (None, None, Some(gap), false, _) => Position::At(Coordinate::DeltaP, gap),
+            (None, None, None, false, _) => match (&p, &r0) {
+                (Some(p), _) => Position::At(Coordinate::P, p.clone()),
+                (_, Some(r0)) => Position::At(Coordinate::R0, r0.clone()),
+                _ => return Err("an orbit has no r0".into()),
+            },
+            _ => return Err("an orbit is given in two ways".into()),
+        };
+        let point = Point {
+            position,
+            spin: spin?.ok_or("the spin is missing")?,
+            shape,
+        };
+        if point.shape.is_some() && r0.is_some() && (r0 != p || !point.is_circular()) {
+            return Err("an orbit has `r0`, but its p, e and x are not of that circle".into());
+        }
+        Ok(Self {
+            radius: p.or(r0),
+            ..Self::new(point, Status::Ok, String::new())
+        })
+    }
+
+    /// The number that is stored under one of [`ORBIT_NUMBERS`].
+    pub fn orbit_number(&self, name: &str) -> Option<&Decimal> {
+        let (point, shape) = (&self.point, self.point.shape.as_ref());
+        match name {
+            "r0" => self.radius.as_ref().filter(|_| point.is_circular()),
+            "spin" => Some(&point.spin),
+            "p" => shape.and(self.radius.as_ref()),
+            "e" => shape.map(|shape| &shape.e),
+            "x" => shape.map(|shape| &shape.x),
+            _ => point.given(
+                Coordinate::ALL
+                    .into_iter()
+                    .find(|known| known.name() == name)?,
+            ),
+        }
+    }
 }
 
 /// Refuses a name that no formula file could have declared.

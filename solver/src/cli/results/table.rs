@@ -4,13 +4,18 @@ use std::io::{self, Write};
 
 use selfforce::{Decimal, Status};
 
-use super::{Columns, Record, RecordWriter, Value};
-use crate::cli::input::Coordinate;
+use super::digits::rounded_up;
+use super::layout::{Columns, Layout, RecordWriter};
+use super::record::{Record, Value};
+use crate::cli::input::{Coordinate, Grid};
 
 /// Rows that are held back to measure the columns. Later ones are written as they come.
 const MEASURED_ROWS: usize = 200;
 /// The digits shown of a radius that was solved for.
 const RADIUS_DIGITS: u32 = 12;
+/// The room that a value is expected to take beyond the digits demanded, or beyond a double's.
+const VALUE_MARGIN: usize = 9;
+const DOUBLE_DIGITS: usize = 14;
 
 /// The digits to which the true value rounds, wherever it lies within the error bar.
 /// With no such digit, the leading one is shown after a `~`.
@@ -49,14 +54,10 @@ pub fn cells(value: &Value, demanded: u32) -> [String; 2] {
 
 /// Rounded up to two digits, in scientific notation such as `3.1e-13`.
 fn error_bound(error: &Decimal) -> String {
-    let Some(exponent) = error.exponent() else {
+    let bound = rounded_up(error);
+    let Some(exponent) = bound.exponent() else {
         return "0".into();
     };
-    let mut bound = error.rounded(2);
-    if &bound < error {
-        bound = (&bound + &Decimal::from(1).times_power_of_ten(exponent - 1)).rounded(2);
-    }
-    let exponent = bound.exponent().unwrap_or(exponent);
     format!("{}e{exponent}", bound.times_power_of_ten(-exponent))
 }
 
@@ -76,13 +77,15 @@ pub struct Aligner {
 }
 
 impl Aligner {
-    pub fn write(&mut self, rows: &[Vec<String>], out: &mut dyn Write) -> io::Result<()> {
-        for row in rows {
-            self.widths.resize(self.widths.len().max(row.len()), 0);
-            for (width, cell) in self.widths.iter_mut().zip(row) {
-                *width = cell.chars().count().max(*width);
-            }
+    fn measure(&mut self, row: &[String]) {
+        self.widths.resize(self.widths.len().max(row.len()), 0);
+        for (width, cell) in self.widths.iter_mut().zip(row) {
+            *width = cell.chars().count().max(*width);
         }
+    }
+
+    pub fn write(&mut self, rows: &[Vec<String>], out: &mut dyn Write) -> io::Result<()> {
+        rows.iter().for_each(|row| self.measure(row));
         for row in rows {
             let mut line = String::new();
             for (cell, width) in row.iter().zip(&self.widths) {
@@ -99,6 +102,8 @@ impl Aligner {
 pub struct Writer {
     columns: Columns,
     held: Vec<Record>,
+    /// How many rows to measure before the first is written.
+    measured: usize,
     started: bool,
     aligner: Aligner,
 }
@@ -108,9 +113,32 @@ impl Writer {
         Self {
             columns,
             held: Vec::new(),
+            measured: MEASURED_ROWS,
             started: false,
             aligner: Aligner::default(),
         }
+    }
+
+    /// A writer that holds no row back, and forecasts the widths from the grid instead.
+    pub fn prompt(columns: Columns, grid: &Grid) -> Self {
+        let mut writer = Self::new(columns);
+        if grid.count() == 1 {
+            return writer;
+        }
+        writer.measured = 1;
+        let digits = Some(writer.columns.digits as usize).filter(|&digits| digits > 0);
+        let value = "0".repeat(digits.unwrap_or(DOUBLE_DIGITS) + VALUE_MARGIN);
+        let widest_radius = "1.23456789012".parse().ok();
+        for point in grid.points().take(MEASURED_ROWS) {
+            let mut record = Record::new(point, Status::Ok, String::new());
+            record.radius = record.radius.or(widest_radius.clone());
+            let mut row = writer.orbit_cells(&record);
+            for _ in &writer.columns.observables {
+                row.extend([value.clone(), "1.2e-34".into()]);
+            }
+            writer.aligner.measure(&row);
+        }
+        writer
     }
 
     fn write_held(&mut self, out: &mut dyn Write) -> io::Result<()> {
@@ -124,14 +152,12 @@ impl Writer {
     }
 
     fn names(&self) -> Vec<String> {
-        let (layout, observables) = (&self.columns.layout, &self.columns.observables);
-        let mut names: Vec<String> = layout
-            .frequencies()
-            .iter()
-            .map(|c| c.name().into())
-            .collect();
-        names.push("r0".into());
-        names.extend(layout.with_spin.then(|| " spin".into()));
+        let observables = &self.columns.observables;
+        let heading = |name| match name {
+            "x" | "spin" => format!(" {name}"),
+            _ => name.into(),
+        };
+        let mut names: Vec<String> = orbit_columns(&self.columns.layout).map(heading).collect();
         names.extend(
             observables
                 .iter()
@@ -141,17 +167,20 @@ impl Writer {
         names
     }
 
+    fn orbit_cells(&self, record: &Record) -> Vec<String> {
+        let cell = |name| match (name, record.orbit_number(name)) {
+            (_, None) => "-".into(),
+            ("r0", Some(r0)) => radius_text(record, r0),
+            ("x" | "spin", Some(number)) => signed(number.to_string()),
+            (_, Some(number)) => number.to_string(),
+        };
+        orbit_columns(&self.columns.layout).map(cell).collect()
+    }
+
     fn row(&self, record: &Record) -> Vec<String> {
-        let (layout, observables) = (&self.columns.layout, &self.columns.observables);
+        let observables = &self.columns.observables;
         let or_dash = |cell: Option<String>| cell.unwrap_or_else(|| "-".into());
-        let given = |&coordinate| or_dash(record.point.given(coordinate).map(Decimal::to_string));
-        let mut cells: Vec<String> = layout.frequencies().iter().map(given).collect();
-        cells.push(or_dash(radius(record)));
-        cells.extend(
-            layout
-                .with_spin
-                .then(|| signed(record.point.spin.to_string())),
-        );
+        let mut cells = self.orbit_cells(record);
         for name in observables {
             cells.extend(match record.values.get(name) {
                 Some(value) => self::cells(value, self.columns.digits),
@@ -170,7 +199,7 @@ impl Writer {
 impl RecordWriter for Writer {
     fn record(&mut self, record: &Record, out: &mut dyn Write) -> io::Result<()> {
         self.held.push(record.clone());
-        if self.started || self.held.len() >= MEASURED_ROWS {
+        if self.started || self.held.len() >= self.measured {
             self.write_held(out)?;
         }
         Ok(())
@@ -186,10 +215,7 @@ impl RecordWriter for Writer {
 
 /// The orbit on one line, and under it a line for each observable.
 pub fn write_single(record: &Record, columns: &Columns, out: &mut dyn Write) -> io::Result<()> {
-    write!(out, "{}", record.point)?;
-    if let (None, Some(r0)) = (record.point.given(Coordinate::R0), radius(record)) {
-        write!(out, " (r0 = {r0})")?;
-    }
+    write!(out, "{}", orbit_text(record))?;
     if let (Some(lmax), Some(precision)) = (record.lmax, record.precision) {
         write!(out, ", lmax = {lmax}, precision = {precision}")?;
     }
@@ -206,13 +232,40 @@ pub fn write_single(record: &Record, columns: &Columns, out: &mut dyn Write) -> 
     Aligner::default().write(&rows, out)
 }
 
-fn radius(record: &Record) -> Option<String> {
-    let solved_for = || Some(record.r0.as_ref()?.rounded(RADIUS_DIGITS).to_string());
-    record
-        .point
-        .given(Coordinate::R0)
-        .map(Decimal::to_string)
-        .or_else(solved_for)
+/// The orbit as it was given, and the radius or p that follows from that.
+pub fn orbit_text(record: &Record) -> String {
+    let point = &record.point;
+    let given = point.given(Coordinate::R0).or(point.given(Coordinate::P));
+    match &record.radius {
+        Some(radius) if given.is_none() => {
+            let name = if point.shape.is_some() { "p" } else { "r0" };
+            format!("{point} ({name} = {})", radius_text(record, radius))
+        }
+        _ => point.to_string(),
+    }
+}
+
+fn radius_text(record: &Record, radius: &Decimal) -> String {
+    if record.point.shape.is_some() || record.point.given(Coordinate::R0).is_some() {
+        return radius.to_string();
+    }
+    radius.rounded(RADIUS_DIGITS).to_string()
+}
+
+fn orbit_columns(layout: &Layout) -> impl Iterator<Item = &'static str> {
+    let columns = [
+        ("omega", layout.uses(Coordinate::Omega)),
+        ("y", layout.uses(Coordinate::Y)),
+        ("r0", layout.has_radii()),
+        ("delta_p", layout.uses(Coordinate::DeltaP)),
+        ("p", layout.has_shapes()),
+        ("e", layout.has_shapes()),
+        ("x", layout.has_shapes()),
+        ("spin", layout.with_spin),
+    ];
+    columns
+        .into_iter()
+        .filter_map(|(name, used)| used.then_some(name))
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Computes the orbits of a job in parallel, and sends them to a stream or a file.
 
+pub mod journal;
 pub mod spool;
 pub mod store;
 mod stream;
@@ -8,20 +9,17 @@ pub mod workers;
 
 use std::sync::Mutex;
 
-use selfforce::{Monitor, Solution, Status};
+use selfforce::Status;
 
 use crate::cli::args::OutputFlags;
 use crate::cli::failure::{Failure, say};
-use crate::cli::input::{Job, Point};
+use crate::cli::input::Job;
 use crate::cli::output::Destination;
 use crate::cli::progress::Progress;
 use crate::cli::results::{Format, Header, Layout};
 use store::Store;
 use stream::Stream;
-
-/// The computation that is done for each orbit.
-pub type Solve<'a> =
-    &'a (dyn Fn(&Point, &dyn Monitor) -> Result<Solution, selfforce::Error> + Sync);
+use workers::Solve;
 
 const POISONED: &str = "no thread panics while it writes";
 
@@ -35,7 +33,9 @@ pub fn run(
     workers::start(job.threads)?;
     match &destination {
         Destination::File(path) => {
-            let store = Store::open(path, header, flags, &|| job.grid.fingerprint())?;
+            let store = Store::open(path, header, &Layout::of_grid(&job.grid), flags, &|| {
+                job.grid.fingerprint()
+            })?;
             into_store(job, store, solve)
         }
         _ => into_stream(job, header, flags.format(), &destination, solve),
@@ -45,7 +45,7 @@ pub fn run(
 fn into_store(job: &Job, store: Store, solve: Solve) -> Result<Status, Failure> {
     let grid = &job.grid;
     let spool = store.spool();
-    let is_missing = |&index: &usize| spool.is_empty() || spool.find(&grid.point(index)).is_none();
+    let is_missing = |&index: &usize| spool.is_empty() || !spool.has_whole(&grid.point(index));
     let missing: Vec<usize> = (0..grid.count()).filter(is_missing).collect();
     if missing.len() < grid.count() {
         let (total, missing) = (grid.count(), missing.len());
@@ -66,8 +66,8 @@ fn into_store(job: &Job, store: Store, solve: Solve) -> Result<Status, Failure> 
         solve,
         &Progress::new(missing.len()),
         &|_, record| {
-            let entry = spool::Entry::new(&record);
-            store.lock().expect(POISONED).add(entry).map(drop)
+            let line = spool::Line::new(&record);
+            store.lock().expect(POISONED).add(line).map(drop)
         },
     )?;
 
@@ -88,15 +88,10 @@ fn into_stream(
     solve: Solve,
 ) -> Result<Status, Failure> {
     let grid = &job.grid;
-    let (coordinate, at_isco) = grid.given_by();
-    let mut layout = Layout {
-        at_isco,
-        ..Layout::default()
-    };
-    layout.include_coordinate(coordinate);
-    grid.spins().for_each(|spin| layout.include_spin(&spin));
-
-    let stream = Mutex::new(Stream::open(destination, format.writer(header, &layout))?);
+    let stream = Mutex::new(Stream::open(
+        destination,
+        format.prompt_writer(header, grid),
+    )?);
     let progress = Progress::new(grid.count());
     workers::compute(
         grid.count(),

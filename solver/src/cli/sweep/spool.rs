@@ -2,63 +2,93 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fs::File;
+use std::hash::Hasher;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
 use super::tally::Tally;
 use crate::cli::input::Point;
-use crate::cli::results::{Format, Header, Layout, Record, json};
+use crate::cli::output;
+use crate::cli::results::{Format, Header, Layout, Record, digits, json};
 
-/// Where a record lies in the file.
+/// Stands for an orbit. Slots are numbered in the order in which the orbits first came.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Slot {
+pub struct Slot(usize);
+
+/// How much of what was asked for a record holds. One that holds more replaces it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Worth {
+    Nothing,
+    Part,
+    Whole,
+}
+
+/// Where the best record of an orbit lies in the file.
+struct Place {
     offset: u64,
     length: usize,
+    hash: u64,
+    worth: Worth,
 }
 
 /// A record made ready for the file, which threads can do side by side.
-pub struct Entry<'a> {
+pub struct Line<'a> {
     record: &'a Record,
     key: String,
-    line: String,
+    text: String,
+    hash: u64,
 }
 
-impl<'a> Entry<'a> {
+impl<'a> Line<'a> {
     pub fn new(record: &'a Record) -> Self {
+        let text = json::encode(record) + "\n";
+        let mut hasher = fnv::FnvHasher::default();
+        hasher.write(text.as_bytes());
         Self {
             record,
             key: record.point.to_string(),
-            line: json::encode(record) + "\n",
+            text,
+            hash: hasher.finish(),
         }
     }
 }
 
 pub struct Spool {
     file: File,
+    header: Header,
     /// The end of the last whole line.
     end: u64,
     slots: HashMap<String, Slot>,
+    places: Vec<Place>,
     layout: Layout,
+    /// The first orbit that came twice, with different results.
+    disputed: Option<String>,
 }
 
 impl Spool {
     /// Takes over the records that `file` holds from `start` on, and drops a line that was cut short.
-    pub fn resume(file: File, start: u64) -> io::Result<Self> {
+    pub fn resume(file: File, start: u64, header: &Header) -> io::Result<Self> {
         let mut reader = BufReader::new(file.try_clone()?);
         reader.seek(SeekFrom::Start(start))?;
         let mut spool = Self {
             file,
+            header: header.clone(),
             end: start,
             slots: HashMap::new(),
+            places: Vec::new(),
             layout: Layout::default(),
+            disputed: None,
         };
-        let mut line = Vec::new();
-        while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
-            match json::decode(&line) {
-                Ok(record) => drop(spool.index(&record, record.point.to_string(), line.len())),
-                // A damaged line costs only its own orbit.
-                Err(_) => spool.end += line.len() as u64,
+        let mut text = Vec::new();
+        while reader.read_until(b'\n', &mut text)? > 0 && text.ends_with(b"\n") {
+            // A damaged line costs only its own orbit.
+            if let Ok(Some(found)) = json::decode(&text) {
+                let line = Line::new(&found.record);
+                if spool.as_good_as(&line).is_none() {
+                    spool.index(line, text.len());
+                }
             }
-            line.clear();
+            spool.end += text.len() as u64;
+            text.clear();
         }
         spool.file.set_len(spool.end)?;
         Ok(spool)
@@ -72,49 +102,53 @@ impl Spool {
         self.slots.get(&point.to_string()).copied()
     }
 
-    /// Appends the entry, unless its orbit is there already.
-    pub fn add(&mut self, entry: Entry) -> io::Result<Slot> {
-        if let Some(&slot) = self.slots.get(&entry.key) {
+    /// Whether the orbit is there with all its results, so that it need not be computed.
+    pub fn has_whole(&self, point: &Point) -> bool {
+        (self.find(point)).is_some_and(|slot| self.places[slot.0].worth == Worth::Whole)
+    }
+
+    /// Appends the line, unless as good a record of its orbit is there already.
+    pub fn add(&mut self, line: Line) -> io::Result<Slot> {
+        if let Some(slot) = self.as_good_as(&line) {
             return Ok(slot);
         }
         // Seeking also steps back over the remains of a write that failed.
         self.file.seek(SeekFrom::Start(self.end))?;
-        self.file.write_all(entry.line.as_bytes())?;
-        Ok(self.index(entry.record, entry.key, entry.line.len()))
+        self.file.write_all(line.text.as_bytes())?;
+        let length = line.text.len();
+        let slot = self.index(line, length);
+        self.end += length as u64;
+        Ok(slot)
     }
 
     pub fn sync(&self) -> io::Result<()> {
-        self.file.sync_data()
+        output::sync(&self.file)
     }
 
     /// The records that are not among `order`, oldest first.
     pub fn others(&self, order: &[Slot]) -> Vec<Slot> {
         let listed: HashSet<&Slot> = order.iter().collect();
-        let mut others: Vec<Slot> = self
-            .slots
-            .values()
-            .filter(|slot| !listed.contains(slot))
-            .copied()
-            .collect();
-        others.sort_unstable();
-        others
+        let all = (0..self.places.len()).map(Slot);
+        all.filter(|slot| !listed.contains(slot)).collect()
     }
 
     /// Writes a document of the `kept` records and then the `asked` ones, which alone are tallied.
     pub fn write(
         &mut self,
         [kept, asked]: [&[Slot]; 2],
-        header: &Header,
         format: Format,
         tally: &mut Tally,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let mut writer = format.writer(header, &self.layout);
+        tally.disputed = self.disputed.take();
+        let mut writer = format.writer(&self.header, &self.layout);
         for (index, slot) in kept.iter().chain(asked).enumerate() {
-            let mut line = vec![0; slot.length];
-            self.file.seek(SeekFrom::Start(slot.offset))?;
+            let place = &self.places[slot.0];
+            let mut line = vec![0; place.length];
+            self.file.seek(SeekFrom::Start(place.offset))?;
             self.file.read_exact(&mut line)?;
-            let record = json::decode(&line).map_err(io::Error::other)?;
+            let found = json::decode(&line).map_err(io::Error::other)?;
+            let record = found.ok_or(io::ErrorKind::InvalidData)?.record;
             if index >= kept.len() {
                 tally.add(&record);
             }
@@ -123,14 +157,48 @@ impl Spool {
         writer.finish(out)
     }
 
-    fn index(&mut self, record: &Record, key: String, length: usize) -> Slot {
-        let slot = Slot {
+    fn worth(&self, record: &Record) -> Worth {
+        let asked = self.header.asked_of(&record.point);
+        let has_all = asked.iter().all(|name| record.values.contains_key(name));
+        if record.values.is_empty() {
+            Worth::Nothing
+        } else if has_all && !record.message.starts_with(digits::CUT) {
+            Worth::Whole
+        } else {
+            Worth::Part
+        }
+    }
+
+    /// The slot of a record that this line must not replace. Of two failures, the later one stays.
+    fn as_good_as(&mut self, line: &Line) -> Option<Slot> {
+        let slot = *self.slots.get(&line.key)?;
+        let (old, worth) = (&self.places[slot.0], self.worth(line.record));
+        if old.hash == line.hash {
+            return Some(slot);
+        }
+        if old.worth == worth && worth != Worth::Nothing {
+            self.disputed.get_or_insert_with(|| line.key.clone());
+        }
+        (old.worth >= worth.max(Worth::Part)).then_some(slot)
+    }
+
+    /// Notes that the line lies at the end of the file.
+    fn index(&mut self, line: Line, length: usize) -> Slot {
+        let place = Place {
             offset: self.end,
             length,
+            hash: line.hash,
+            worth: self.worth(line.record),
         };
-        self.end += length as u64;
-        self.layout.include(record);
-        self.slots.insert(key, slot);
+        self.layout.include(line.record);
+        let slot = *self
+            .slots
+            .entry(line.key)
+            .or_insert(Slot(self.places.len()));
+        match self.places.get_mut(slot.0) {
+            Some(old) => *old = place,
+            None => self.places.push(place),
+        }
         slot
     }
 }

@@ -3,20 +3,21 @@
 //! Orbits are appended to the journal `FILE.partial` as they finish. At the end `FILE` is written in
 //! one step, and the journal is removed. A later run starts from whichever of the two it finds.
 
-use std::fs::{self, File, TryLockError};
-use std::io::{self, BufRead, BufReader, Read, Seek, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use selfforce::Status;
 
-use super::spool::{Entry, Slot, Spool};
+use super::journal::{Journal, RESUME_HINT};
+use super::spool::{Line, Slot, Spool};
 use super::tally::Tally;
 use crate::cli::args::OutputFlags;
 use crate::cli::failure::{Failure, say};
-use crate::cli::output::{Destination, start_of, unrelated, with_suffix};
+use crate::cli::output::{Destination, start_of, unrelated};
 use crate::cli::results::read::{self, JOURNAL_START};
-use crate::cli::results::{Format, Header, json};
+use crate::cli::results::{Contents, Format, Header, Layout, json};
 
 const TABLE_START: &str = "# selfforce results:";
 /// The most work that a crash of the whole machine can cost, besides the orbits under way.
@@ -24,7 +25,7 @@ const SYNC_INTERVAL: Duration = Duration::from_secs(10);
 
 pub struct Store {
     path: PathBuf,
-    header: Header,
+    journal: Journal,
     format: Format,
     /// The first line, if the format is a table.
     table_comment: Option<String>,
@@ -32,31 +33,45 @@ pub struct Store {
     last_sync: Instant,
 }
 
+/// The results that are about to be stored.
+struct Incoming<'a> {
+    header: &'a Header,
+    layout: &'a Layout,
+    overwrite: bool,
+}
+
 impl Store {
     /// Opens the store at `path`, with the earlier results that belong under `header`.
-    /// `grid_name` identifies the orbits that are about to be stored.
+    /// `layout` and `grid_name` describe the orbits that are about to be stored.
     pub fn open(
         path: &Path,
         header: &Header,
+        layout: &Layout,
         flags: &OutputFlags,
         grid_name: &dyn Fn() -> String,
     ) -> Result<Self, Failure> {
         let format = flags.format();
+        let header = &layout.versioned(header);
+        let incoming = Incoming {
+            header,
+            layout,
+            overwrite: flags.overwrite,
+        };
         let table_comment = (format == Format::Table)
             .then(|| format!("{} grid={}", header.comment("results"), grid_name()));
-        let extends_file = check_existing(path, header, table_comment.as_deref(), flags.overwrite)?;
-        let spool = open_journal(&journal_path(path), header, flags.overwrite)?;
-        let (header, last_sync) = (header.clone(), Instant::now());
+        // The lock comes first, so that no other run replaces the file after it has been read.
+        let journal = Journal::lock(path)?;
+        let extends_file = incoming.check_existing(path, table_comment.as_deref())?;
         let mut store = Self {
             path: path.into(),
-            header,
+            spool: incoming.resume(&journal)?,
+            journal,
             format,
             table_comment,
-            spool,
-            last_sync,
+            last_sync: Instant::now(),
         };
         if extends_file {
-            import(path, &mut |entry| store.add(entry))?;
+            import(path, &mut |line| store.add(line))?;
         }
         Ok(store)
     }
@@ -65,13 +80,13 @@ impl Store {
         &self.spool
     }
 
-    pub fn add(&mut self, entry: Entry) -> Result<Slot, Failure> {
-        let mut added = self.spool.add(entry);
+    pub fn add(&mut self, line: Line) -> Result<Slot, Failure> {
+        let mut added = self.spool.add(line);
         if self.last_sync.elapsed() > SYNC_INTERVAL {
             added = added.and_then(|slot| self.spool.sync().map(|()| slot));
             self.last_sync = Instant::now();
         }
-        added.map_err(|error| unwritable(&journal_path(&self.path), &error))
+        added.map_err(|error| self.journal.unwritable(&error))
     }
 
     /// Writes the file: earlier orbits that were not asked for again, then those of `order`.
@@ -88,12 +103,13 @@ impl Store {
                 writeln!(out, "{comment}{more}")?;
             }
             self.spool
-                .write([&kept, order], &self.header, self.format, &mut tally, out)
+                .write([&kept, order], self.format, &mut tally, out)
         });
         if let Err(Failure::Failed(problem)) = written {
             return Err(Failure::Failed(format!("{problem}; {RESUME_HINT}")));
         }
-        fs::remove_file(journal_path(&self.path))?;
+        written?;
+        self.journal.remove()?;
         if !kept.is_empty() {
             let (path, count) = (self.path.display(), kept.len());
             say(
@@ -108,31 +124,21 @@ impl Store {
 /// Passes every orbit of the results file at `path` to `add`, and gives their slots in order.
 pub fn import(
     path: &Path,
-    add: &mut dyn FnMut(Entry) -> Result<Slot, Failure>,
+    add: &mut dyn FnMut(Line) -> Result<Slot, Failure>,
 ) -> Result<Vec<Slot>, Failure> {
     let mut slots = Vec::new();
     let mut failure = None;
     let contents = read::file(path, &mut |record| {
-        let added = add(Entry::new(&record)).map_err(|cause| failure = Some(cause));
+        let added = add(Line::new(&record)).map_err(|cause| failure = Some(cause));
         added
             .map(|slot| slots.push(slot))
             .map_err(|()| String::new())
     });
     // A failure to store is no fault of the file that was being read.
-    failure.map_or(contents, Err).map(|_| slots)
-}
-
-const RESUME_HINT: &str = "the finished orbits are safe, and the same command resumes from them";
-
-fn unwritable(path: &Path, error: &io::Error) -> Failure {
-    Failure::Failed(format!(
-        "cannot write {}: {error}; {RESUME_HINT}",
-        path.display()
-    ))
-}
-
-fn journal_path(path: &Path) -> PathBuf {
-    with_suffix(path, ".partial")
+    if let Some(remark) = failure.map_or(contents, Err)?.remark() {
+        say("warning", &format!("{}: {remark}", path.display()));
+    }
+    Ok(slots)
 }
 
 fn refuse_to_mix(path: &Path, what: &str) -> Failure {
@@ -142,97 +148,103 @@ fn refuse_to_mix(path: &Path, what: &str) -> Failure {
     )
 }
 
-fn check_origin(path: &Path, found: &Header, header: &Header) -> Result<(), Failure> {
-    let other_shard = || (found.shard != header.shard).then(|| "another shard or grid".into());
-    match found.conflict_with(header).or_else(other_shard) {
-        Some(conflict) => Err(refuse_to_mix(path, &format!("results from {conflict}"))),
-        None => Ok(()),
+impl Incoming<'_> {
+    /// Refuses earlier results that must not be mixed with these, or that would lose something.
+    fn check_earlier(&self, path: &Path, found: &Contents) -> Result<(), Failure> {
+        let other_shard =
+            || (found.header.shard != self.header.shard).then(|| "another shard or grid".into());
+        if let Some(conflict) = found
+            .conflict_with(self.header, self.layout)
+            .or_else(other_shard)
+        {
+            let keep = match found.unfinished {
+                true => format!(
+                    "save them with `selfforce merge {} --allow-missing --output kept.json`, and \
+                     give this run another --output",
+                    path.display()
+                ),
+                false => "give this run another --output".into(),
+            };
+            let problem = format!(
+                "it holds results from {conflict}, and is left untouched. To keep its rows, \
+                 {keep}; to drop them, pass --overwrite"
+            );
+            return Err(Failure::in_file(path, &problem));
+        }
+        match &found.other_data {
+            Some(name) => Err(refuse_to_mix(
+                path,
+                &format!("`{name:.40}`, which would be lost"),
+            )),
+            None if found.has_modes => Err(refuse_to_mix(path, "modes, which would be lost")),
+            None => Ok(()),
+        }
     }
-}
 
-/// Refuses a file at `path` that must not be replaced. Returns whether its orbits are carried over.
-fn check_existing(
-    path: &Path,
-    header: &Header,
-    table_comment: Option<&str>,
-    overwrite: bool,
-) -> Result<bool, Failure> {
-    let start = start_of(path)?;
-    if start.is_empty() {
-        return Ok(false);
-    }
-    if start.starts_with(TABLE_START) {
-        // A table is too rounded to be read back, but the same job writes the same table.
-        if overwrite || start.lines().next() == table_comment {
+    /// Refuses a file at `path` that must not be replaced. Returns whether its orbits are carried over.
+    fn check_existing(&self, path: &Path, table_comment: Option<&str>) -> Result<bool, Failure> {
+        let start = start_of(path)?;
+        if start.is_empty() {
             return Ok(false);
         }
-        return Err(refuse_to_mix(
-            path,
-            "a table of other orbits, settings or formulas",
-        ));
-    }
-    let contents = read::stream(&mut File::open(path)?, &mut |_| Ok(()));
-    let contents = contents.map_err(|problem| unrelated(path, &problem))?;
-    if contents.unfinished {
-        return Err(unrelated(path, "it is the journal of an unfinished sweep"));
-    }
-    if overwrite {
-        return Ok(false);
-    }
-    check_origin(path, &contents.header, header)?;
-    if let Some(name) = contents.other_data {
-        return Err(refuse_to_mix(
-            path,
-            &format!("`{name:.40}`, which would be lost"),
-        ));
-    }
-    if table_comment.is_some() {
-        return Err(refuse_to_mix(path, "more digits than a table would keep"));
-    }
-    Ok(true)
-}
-
-fn open_journal(path: &Path, header: &Header, overwrite: bool) -> Result<Spool, Failure> {
-    let failed = |error| unwritable(path, &error);
-    let opened = File::options()
-        .read(true)
-        .write(true)
-        .create(true)
-        .truncate(false)
-        .open(path);
-    let mut file = opened.map_err(|error| match error.kind() {
-        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => failed(error),
-        _ => Failure::in_file(path, &format!("cannot create the file: {error}")),
-    })?;
-    // Some cluster file systems have no locks, which is no reason to refuse work.
-    if let Err(TryLockError::WouldBlock) = file.try_lock() {
-        return Err(Failure::in_file(
-            path,
-            "another selfforce is writing it; give each run its own --output",
-        ));
-    }
-
-    let mut first_line = Vec::new();
-    BufReader::new((&file).take(1 << 20))
-        .read_until(b'\n', &mut first_line)
-        .map_err(failed)?;
-    let start = JOURNAL_START.as_bytes();
-    if !first_line.starts_with(start) && !start.starts_with(&first_line) {
-        return Err(unrelated(path, "it is not the journal of a sweep"));
-    }
-    let has_orbits = file.metadata().map_err(failed)?.len() > first_line.len() as u64;
-    if has_orbits {
-        let found = read::journal_header(&first_line).unwrap_or_default();
-        match check_origin(path, &found, header) {
-            Ok(()) => return Spool::resume(file, first_line.len() as u64).map_err(failed),
-            Err(refusal) if !overwrite => return Err(refusal),
-            Err(_) => {}
+        if start.starts_with(TABLE_START) {
+            // A table is too rounded to be read back, but the same job writes the same table.
+            if self.overwrite || start.lines().next() == table_comment {
+                return Ok(false);
+            }
+            return Err(refuse_to_mix(
+                path,
+                "a table of other orbits, settings or formulas",
+            ));
         }
+        let contents = read::stream(&mut File::open(path)?, &mut |_| Ok(()));
+        let contents = contents.map_err(|problem| unrelated(path, &problem))?;
+        if contents.unfinished {
+            return Err(unrelated(path, "it is the journal of an unfinished sweep"));
+        }
+        if self.overwrite {
+            return Ok(false);
+        }
+        self.check_earlier(path, &contents)?;
+        if table_comment.is_some() {
+            return Err(refuse_to_mix(path, "more digits than a table would keep"));
+        }
+        Ok(true)
     }
-    let first_line = format!("{JOURNAL_START}{{{}}}}}\n", json::header_members(header));
-    file.set_len(0)
-        .and_then(|()| file.rewind())
-        .map_err(failed)?;
-    file.write_all(first_line.as_bytes()).map_err(failed)?;
-    Spool::resume(file, first_line.len() as u64).map_err(failed)
+
+    /// Takes over the orbits in the journal, or else starts it afresh.
+    fn resume(&self, journal: &Journal) -> Result<Spool, Failure> {
+        let failed = |error: io::Error| journal.unwritable(&error);
+        let (path, mut file) = (journal.path(), journal.file().map_err(failed)?);
+        let mut first_line = Vec::new();
+        BufReader::new((&file).take(1 << 20))
+            .read_until(b'\n', &mut first_line)
+            .map_err(failed)?;
+        let start = JOURNAL_START.as_bytes();
+        if !first_line.starts_with(start) && !start.starts_with(&first_line) {
+            return Err(unrelated(path, "it is not the journal of a sweep"));
+        }
+        let length = first_line.len() as u64;
+        if file.metadata().map_err(failed)?.len() > length {
+            file.rewind().map_err(failed)?;
+            let checked = match read::stream(&mut file, &mut |_| Ok(())) {
+                Ok(found) => self.check_earlier(path, &found),
+                Err(problem) => Err(refuse_to_mix(
+                    path,
+                    &format!("what cannot be read ({problem})"),
+                )),
+            };
+            match checked {
+                Ok(()) => return Spool::resume(file, length, self.header).map_err(failed),
+                Err(refusal) if !self.overwrite => return Err(refusal),
+                Err(_) => {}
+            }
+        }
+        let first_line = format!(
+            "{JOURNAL_START}{{{}}}}}\n",
+            json::header_members(self.header)
+        );
+        journal.restart(&first_line)?;
+        Spool::resume(file, first_line.len() as u64, self.header).map_err(failed)
+    }
 }

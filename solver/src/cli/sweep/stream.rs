@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::time::{Duration, Instant};
 
 use selfforce::Status;
 
@@ -11,12 +10,9 @@ use crate::cli::output::Destination;
 use crate::cli::progress::Progress;
 use crate::cli::results::{Record, RecordWriter};
 
-const FLUSH_INTERVAL: Duration = Duration::from_millis(100);
-
 pub struct Stream {
     out: BufWriter<Box<dyn Write + Send>>,
     on_terminal: bool,
-    last_flush: Instant,
     writer: Box<dyn RecordWriter>,
     next: usize,
     early: BTreeMap<usize, Record>,
@@ -28,7 +24,6 @@ impl Stream {
         Ok(Self {
             out: destination.open_stream()?,
             on_terminal: matches!(destination, Destination::Stdout) && io::stdout().is_terminal(),
-            last_flush: Instant::now(),
             writer,
             next: 0,
             early: BTreeMap::new(),
@@ -39,14 +34,9 @@ impl Stream {
     pub fn add(&mut self, index: usize, record: Record, progress: &Progress) -> io::Result<()> {
         self.early.insert(index, record);
         if self.on_terminal {
-            return progress.hidden(&mut || self.write_due().and_then(|()| self.out.flush()));
+            return progress.hidden(&mut || self.write_due());
         }
-        self.write_due()?;
-        if self.last_flush.elapsed() > FLUSH_INTERVAL {
-            self.last_flush = Instant::now();
-            self.out.flush()?;
-        }
-        Ok(())
+        self.write_due()
     }
 
     fn write_due(&mut self) -> io::Result<()> {
@@ -55,7 +45,7 @@ impl Stream {
             self.tally.add(&record);
             self.writer.record(&record, &mut self.out)?;
         }
-        Ok(())
+        self.out.flush()
     }
 
     pub fn finish(mut self) -> io::Result<Status> {

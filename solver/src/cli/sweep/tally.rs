@@ -13,6 +13,8 @@ pub struct Tally {
     worst: Status,
     short: Problems,
     failed: Problems,
+    /// An orbit that was stored twice, with different results.
+    pub disputed: Option<String>,
 }
 
 #[derive(Default)]
@@ -39,6 +41,10 @@ impl Tally {
 
     /// Tells the user, and gives the status of the worst orbit.
     pub fn report(self) -> Status {
+        if let Some(orbit) = &self.disputed {
+            let fate = "wherever an orbit has two different results, the first is kept";
+            say("warning", &format!("{orbit} is stored twice; {fate}"));
+        }
         let kinds = [
             ("warning", self.short, "fell short of the digits asked for"),
             ("error", self.failed, "gave no result"),

@@ -3,7 +3,8 @@
 use std::sync::Barrier;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Solve;
+use selfforce::{Monitor, Solution};
+
 use crate::cli::failure::Failure;
 use crate::cli::input::Point;
 use crate::cli::progress::Progress;
@@ -11,6 +12,10 @@ use crate::cli::results::Record;
 
 /// As much as the main thread usually has, so that the thread count cannot decide success.
 const STACK_BYTES: usize = 8 << 20;
+
+/// The computation that is done for each orbit.
+pub type Solve<'a> =
+    &'a (dyn Fn(&Point, &dyn Monitor) -> Result<Solution, selfforce::Error> + Sync);
 
 /// Sets up the pool that the library uses. The calling thread is one of its workers.
 pub fn start(threads: Option<u32>) -> Result<(), Failure> {

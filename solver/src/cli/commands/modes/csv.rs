@@ -31,7 +31,7 @@ struct Writer<'a> {
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let (header, totals, modes) = (&report.header, &report.totals, &report.modes);
     writeln!(out, "{NAMES}")?;
-    let orbit = format!("{},{}", cell(totals.r0.as_ref()), totals.point.spin);
+    let orbit = format!("{},{}", cell(totals.radius.as_ref()), totals.point.spin);
     let origin = [
         &header.version,
         &header.formula_hash,

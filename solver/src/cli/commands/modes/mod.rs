@@ -53,6 +53,11 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
             "`modes` takes one orbit, but {count} are given"
         )));
     }
+    if job.grid.point(0).shape.is_some() {
+        return Err(Failure::BadInput(
+            "`modes` takes --r0, --omega or --y".into(),
+        ));
+    }
     let marks = [table::MARK, json::MARK, csv::NAMES];
     let destination = Destination::claim(arguments.output.output.as_deref(), &marks)?;
     if let Destination::File(path) = &destination {

@@ -1,5 +1,8 @@
 //! `selfforce plot`.
 
+mod sample;
+
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
@@ -7,13 +10,15 @@ use selfforce::Status;
 
 use crate::cli::chart::{self, Chart, Curve, MAX_CURVES, Scale};
 use crate::cli::failure::{Failure, say};
-use crate::cli::input::{Coordinate, Position, spelling};
+use crate::cli::input::{Position, spelling};
 use crate::cli::results::{Record, read};
+use sample::{Against, KEYS, Sample};
 
 pub const EXAMPLES: &str = "\
 Examples:
   selfforce plot sweep.json --output sweep.svg
-  selfforce plot grid.csv --observables redshift --against spin --output redshift.svg";
+  selfforce plot grid.csv --observables redshift --against spin --output redshift.svg
+  selfforce plot fluxes.json --against e --output fluxes.svg";
 
 const MAX_CHARTS: usize = 100;
 
@@ -28,7 +33,7 @@ pub struct Arguments {
     /// The observables to draw, one chart each [default: all in the file]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     observables: Vec<String>,
-    /// The horizontal axis [default: whichever of position and spin has more values]
+    /// The horizontal axis [default: whichever of position, e, x and spin has the most values]
     #[arg(long, ignore_case = true)]
     against: Option<Against>,
     /// [default: log if the values span a factor of 10]
@@ -42,22 +47,6 @@ pub struct Arguments {
     title: Option<String>,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Against {
-    #[value(alias = "radius")]
-    R0,
-    Omega,
-    Y,
-    Spin,
-}
-
-/// As much of a record as a picture can show.
-struct Sample {
-    position: Position,
-    r0: f64,
-    spin: f64,
-}
-
 #[derive(Default)]
 struct Data {
     samples: Vec<Sample>,
@@ -65,19 +54,25 @@ struct Data {
     values: BTreeMap<String, Vec<(usize, f64)>>,
     /// How many values are left out for having no right digit.
     uncertain: usize,
+    /// How many orbits have no results.
+    empty: usize,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let destination = chart::claim(&arguments.output)?;
     let mut data = Data::default();
     let contents = read::file(&arguments.results, &mut |record| data.add(record))?;
-    if data.uncertain > 0 {
+    warn_of(
+        "values whose error exceeds a tenth of their size",
+        data.uncertain,
+    );
+    warn_of("orbits without results", data.empty);
+    let added = (contents.other_data.as_ref())
+        .map(|name| format!("taking no account of `{name:.40}`, which was added to it"));
+    for remark in contents.remark().iter().chain(&added) {
         say(
             "warning",
-            &format!(
-                "leaving out values whose error exceeds a tenth of their size ({})",
-                data.uncertain
-            ),
+            &format!("{}: {remark}", arguments.results.display()),
         );
     }
     let in_file = |problem: String| Failure::in_file(&arguments.results, &problem);
@@ -89,6 +84,15 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
         .map_err(in_file)?;
 
     let against = arguments.against.unwrap_or_else(|| data.natural_axis());
+    if let Some(sample) = data
+        .samples
+        .iter()
+        .find(|sample| sample.place(against).is_none())
+    {
+        let (orbit, axis) = (&sample.point, against.label());
+        let problem = format!("the orbit with {orbit} has no stored {axis}; try --against p");
+        return Err(in_file(problem));
+    }
     let mut charts: Vec<Chart> = names
         .iter()
         .map(|name| data.chart(name, against, arguments))
@@ -100,9 +104,16 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     Ok(Status::Ok)
 }
 
+fn warn_of(what: &str, count: usize) {
+    if count > 0 {
+        say("warning", &format!("leaving out {what} ({count})"));
+    }
+}
+
 impl Data {
     fn add(&mut self, record: Record) -> Result<(), String> {
-        let Some(r0) = record.r0.filter(|_| !record.values.is_empty()) else {
+        let Some(radius) = record.radius.filter(|_| !record.values.is_empty()) else {
+            self.empty += 1;
             return Ok(());
         };
         for (name, value) in record.values {
@@ -118,12 +129,7 @@ impl Data {
         if self.values.len() > MAX_CHARTS {
             return Err(format!("there are more than {MAX_CHARTS} observables"));
         }
-        let point = record.point;
-        self.samples.push(Sample {
-            position: point.position,
-            r0: r0.to_f64(),
-            spin: point.spin.to_f64(),
-        });
+        self.samples.push(Sample::new(record.point, &radius));
         Ok(())
     }
 
@@ -153,31 +159,31 @@ impl Data {
         asked.iter().map(find).collect()
     }
 
+    /// The number of values that a key takes.
+    fn distinct(&self, key: usize) -> usize {
+        let values = self.samples.iter().map(|sample| sample.keys[key].to_bits());
+        values.collect::<BTreeSet<_>>().len()
+    }
+
     fn natural_axis(&self) -> Against {
-        let distinct = |key: fn(&Sample) -> f64| {
-            self.samples
-                .iter()
-                .map(|sample| key(sample).to_bits())
-                .collect::<BTreeSet<_>>()
-                .len()
-        };
-        match self.samples[0].position {
-            _ if distinct(|sample| sample.spin) > distinct(Sample::given_value) => Against::Spin,
-            Position::At(Coordinate::Omega, _) => Against::Omega,
-            Position::At(Coordinate::Y, _) => Against::Y,
-            _ => Against::R0,
-        }
+        let key = (0..KEYS).rev().max_by_key(|&key| self.distinct(key));
+        let axis = self.samples[0].axis_of(key.unwrap_or(0));
+        let fits_all = self
+            .samples
+            .iter()
+            .all(|sample| sample.place(axis).is_some());
+        if fits_all { axis } else { Against::P }
     }
 
     fn chart(&self, name: &str, against: Against, arguments: &Arguments) -> Chart {
-        let mut curves = self.curves(name, against);
+        let (curves, shared) = self.curves(name, against);
         let (xs, ys): (Vec<f64>, Vec<f64>) = curves
             .iter()
             .flat_map(|curve| &curve.points)
             .copied()
             .unzip();
         let x_scale = arguments.x_scale.unwrap_or(match against {
-            Against::Spin => Scale::Linear,
+            Against::Spin | Against::E | Against::X => Scale::Linear,
             _ => natural_scale(&xs, 10.0),
         });
         let y_scale = arguments
@@ -199,54 +205,54 @@ impl Data {
                 .replace("^3", "³");
             y_label = format!("{y_label}  [{units}]");
         }
-        let title = match &mut curves[..] {
-            [only] => format!("{name}, {}", std::mem::take(&mut only.label)),
-            _ => name.into(),
-        };
-        let x_name = match against {
-            Against::R0 => "r₀/M",
-            Against::Omega => "MΩ",
-            Against::Y => "y = (MΩ)^(2/3)",
-            Against::Spin => "a/M",
-        };
-        Chart {
-            title,
-            x_label: axis_label(x_name, &xs, x_scale),
+        let chart = Chart {
+            title: match shared.is_empty() {
+                true => name.into(),
+                false => format!("{name}, {shared}"),
+            },
+            x_label: axis_label(against.label(), &xs, x_scale),
             y_label,
             x_scale,
             y_scale,
             curves,
-        }
+        };
+        let why = "that have no place on the axes, such as zero on a logarithmic one";
+        warn_of(&format!("values of {name} {why}"), chart.unplaced());
+        chart
     }
 
-    /// One curve for each spin or, against spin, for each position.
-    fn curves(&self, name: &str, against: Against) -> Vec<Curve> {
-        let mut points: Vec<(&Sample, (f64, f64))> = self.values[name]
-            .iter()
-            .map(|&(index, value)| {
-                (
-                    &self.samples[index],
-                    (self.samples[index].x(against), value),
-                )
-            })
-            .collect();
-        let all_at_isco = points
-            .iter()
-            .all(|(sample, _)| sample.position == Position::Isco);
-        let by_position = against == Against::Spin || all_at_isco;
-        let family = |sample: &Sample| {
-            if by_position {
-                sample.given_value()
-            } else {
-                sample.spin
-            }
+    /// The keys that stay fixed along a curve, and that are worth naming.
+    fn family_keys(&self, against: Against) -> Vec<usize> {
+        let points = || self.samples.iter().map(|sample| &sample.point);
+        if points().all(|point| point.position == Position::Isco) {
+            return vec![0];
+        }
+        let has_shapes = points().any(|point| point.shape.is_some());
+        let of_shape = [Against::E, Against::X].map(Against::key);
+        let counts = |key: &usize| *key != against.key() && (has_shapes || !of_shape.contains(key));
+        (0..KEYS).filter(counts).collect()
+    }
+
+    /// One curve for each combination of the other keys, and the text for those that all share.
+    fn curves(&self, name: &str, against: Against) -> (Vec<Curve>, String) {
+        let keys = self.family_keys(against);
+        let (varied, fixed): (Vec<usize>, _) =
+            keys.iter().partition(|&&key| self.distinct(key) > 1);
+        let placed = |&(index, value): &(usize, f64)| {
+            let sample = &self.samples[index];
+            Some((sample, (sample.place(against)?, value)))
         };
-        points.sort_by(|(a, (a_x, _)), (b, (b_x, _))| {
-            family(a).total_cmp(&family(b)).then(a_x.total_cmp(b_x))
-        });
+        let mut points: Vec<_> = self.values[name].iter().filter_map(placed).collect();
+        let by_family = |a: &Sample, b: &Sample| {
+            let orders = varied
+                .iter()
+                .map(|&key| a.keys[key].total_cmp(&b.keys[key]));
+            orders.fold(Ordering::Equal, Ordering::then)
+        };
+        points.sort_by(|(a, (a_x, _)), (b, (b_x, _))| by_family(a, b).then(a_x.total_cmp(b_x)));
 
         let families: Vec<_> = points
-            .chunk_by(|(a, _), (b, _)| family(a) == family(b))
+            .chunk_by(|(a, _), (b, _)| by_family(a, b).is_eq())
             .collect();
         let shown = families.len().min(MAX_CURVES);
         if shown < families.len() {
@@ -258,41 +264,13 @@ impl Data {
         let evenly_chosen =
             (0..shown).map(|index| families[index * (families.len() - 1) / (shown - 1).max(1)]);
         let curve = |members: &[(&Sample, (f64, f64))]| Curve {
-            label: members[0].0.label(by_position),
+            label: members[0].0.label(&varied),
             points: members.iter().map(|&(_, point)| point).collect(),
         };
-        evenly_chosen.map(curve).collect()
-    }
-}
-
-impl Sample {
-    fn x(&self, against: Against) -> f64 {
-        let omega = || selfforce::rough_frequency(self.r0, self.spin);
-        match against {
-            Against::R0 => self.r0,
-            Against::Omega => omega(),
-            Against::Y => omega().powf(2.0 / 3.0),
-            Against::Spin => self.spin,
-        }
-    }
-
-    /// The number that the position was given by, with zero for the ISCO.
-    fn given_value(&self) -> f64 {
-        match &self.position {
-            Position::At(_, value) => value.to_f64(),
-            Position::Isco => 0.0,
-        }
-    }
-
-    fn label(&self, by_position: bool) -> String {
-        let label = match &self.position {
-            _ if !by_position => format!("a/M = {}", (self.spin * 1e9).round() / 1e9),
-            Position::At(coordinate, value) => {
-                format!("{} = {}", coordinate.name(), value.rounded(6))
-            }
-            Position::Isco => "at the ISCO".into(),
-        };
-        label.replace('-', "−")
+        (
+            evenly_chosen.map(curve).collect(),
+            self.samples[0].label(&fixed),
+        )
     }
 }
 

@@ -1,0 +1,75 @@
+//! What a reader finds in a file of results, whatever its format.
+
+use super::header::Header;
+use super::layout::Layout;
+use super::record::Record;
+
+pub const NOT_RESULTS: &str =
+    "this is not a JSON or CSV file of selfforce results, as `run --output NAME.json` writes";
+const MAX_OBSERVABLES: usize = 500;
+
+/// Takes each orbit as it is read. An error stops the reading.
+pub type Receiver<'a> = &'a mut dyn FnMut(Record) -> Result<(), String>;
+
+/// What a file holds besides its orbits.
+#[derive(Debug, Default)]
+pub struct Contents {
+    pub header: Header,
+    pub layout: Layout,
+    pub orbits: usize,
+    /// The name of a column or member that would be lost if the file were written again.
+    pub other_data: Option<String>,
+    /// Whether it is the output of `modes`, whose totals are the one orbit.
+    pub has_modes: bool,
+    /// Whether it is the journal of a sweep that has not ended.
+    pub unfinished: bool,
+    /// The number of orbits whose errors were widened, to cover digits that are missing.
+    pub widened: usize,
+}
+
+/// An orbit as it was found in a file.
+pub struct Found {
+    pub record: Record,
+    pub other_data: Option<String>,
+    pub widened: bool,
+}
+
+impl Contents {
+    pub fn note_other_data(&mut self, name: Option<String>) {
+        self.other_data = self.other_data.take().or(name);
+    }
+
+    /// Takes stock of an orbit, and passes it on.
+    pub fn pass_on(&mut self, found: Found, receive: Receiver) -> Result<(), String> {
+        self.orbits += 1;
+        self.widened += usize::from(found.widened);
+        self.note_other_data(found.other_data);
+        self.layout.include(&found.record);
+        if self.layout.observable_count() > MAX_OBSERVABLES {
+            return Err(format!("there are more than {MAX_OBSERVABLES} observables"));
+        }
+        receive(found.record)
+    }
+
+    /// A warning about errors that were widened.
+    pub fn remark(&self) -> Option<String> {
+        (self.widened > 0).then(|| {
+            format!(
+                "{} of {} orbits have fewer digits than their errors imply, as after a \
+                 spreadsheet; their errors now cover the missing digits",
+                self.widened, self.orbits
+            )
+        })
+    }
+
+    /// Why these results must not be mixed with others, shards apart.
+    pub fn conflict_with(&self, header: &Header, layout: &Layout) -> Option<String> {
+        let [mut ours, mut theirs] = [self.header.clone(), header.clone()];
+        // The default set is the same as those observables named.
+        if ours.settings.observables.is_empty() != theirs.settings.observables.is_empty() {
+            ours.settings.observables = self.layout.asked(&ours);
+            theirs.settings.observables = layout.asked(&theirs);
+        }
+        ours.conflict_with(&theirs)
+    }
+}
