@@ -57,7 +57,7 @@ impl<V: Lanes> Solved<V> {
             &self.batch.fields,
         );
         let full = |pair: &Pair<V>, end: usize, r: Wide<V>| {
-            let (value, slope) = (pair[end].values[0].0, pair[end].slope.wide_lane(0));
+            let (value, slope) = (pair[end].value.wide(0).0, pair[end].slope.wide_lane(0));
             let full = run_cold!(radial_solution, kernel, self.l, { r, em: self.em(), reduced: value.into(), reduced_derivative: (value * slope).into() });
             [full.value, full.derivative].map(Complex::from)
         };
@@ -226,8 +226,8 @@ fn wronskian_spread<V: Lanes>(solved: &Solved<V>, form: RadialForm) -> Result<f6
         };
         let [inner, outer] = solved.reduced(form, r)?;
         Ok(Complex::from(weight)
-            * inner.values[0].0
-            * outer.values[0].0
+            * inner.value.wide(0).0
+            * outer.value.wide(0).0
             * (outer.slope.wide_lane(0) - inner.slope.wide_lane(0)))
     };
     let values: Vec<Complex<Wide<V>>> = (0..RADII).map(wronskian).collect::<Result<_, _>>()?;

@@ -1,4 +1,4 @@
-//! Gravitational self-force and its invariants on circular equatorial orbits around a black hole,
+//! Gravitational self-force and its invariants on bound orbits around a black hole,
 //! to any number of digits and with error bars.
 //!
 //! Make an [`Orbit`], say what you want in [`Settings`], and call [`compute`]:
@@ -16,6 +16,7 @@
 //! # Ok::<(), selfforce::Error>(())
 //! ```
 //!
+//! [`Orbit::bound`] makes an eccentric or inclined orbit, and [`along`] gives the force at each of its points.
 //! [`observables`] lists what can be computed, [`modes()`] gives the terms of the sums, and [`Mode`]
 //! gives the fields away from the particle. Units are G = c = M = 1, results are scaled by the
 //! particle's mass, and the signature is (-+++). Numbers go in and come out as exact [`Decimal`]s.
@@ -25,6 +26,7 @@
 // In the order in which data flows through them.
 mod api;
 
+mod bound;
 mod search;
 
 mod kernel;
@@ -46,6 +48,7 @@ pub mod cli;
 #[cfg(feature = "cli")]
 extern crate self as selfforce;
 
+pub use api::along::{Curve, ForcePart, FourierTerm, MAX_POINTS, Phase, Profile, Sampling, along};
 pub use api::catalogue::{FORMULA_HASH, observables};
 pub use api::compute::{compute, compute_with, modes, printed_force_offset};
 pub use api::decimal::{ComplexDecimal, Decimal};
@@ -53,10 +56,10 @@ pub use api::error::Error;
 pub use api::isco::isco_shift;
 pub use api::mode::{AngularValue, MetricValue, Mode, RadialCheck, RadialValue};
 pub use api::monitor::Monitor;
-pub use api::orbit::{Orbit, rough_frequency};
+pub use api::orbit::{Orbit, rough_frequency, separatrix};
 pub use api::results::{
-    DegreeMode, Estimate, HarmonicMode, Modes, Observable, ObservableModes, Outcome, Parameter,
-    Radiation, Sides, Solution, TailFit,
+    ComplexEstimate, DegreeMode, Estimate, HarmonicMode, Modes, Observable, ObservableModes,
+    Outcome, Parameter, Radiation, Sides, Solution, TailFit, Wave,
 };
 pub use api::settings::{MAX_BITS, MAX_DIGITS, MAX_LMAX, Precision, RadialForm, Settings};
 pub use api::status::{Status, isolated};

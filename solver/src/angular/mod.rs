@@ -1,6 +1,7 @@
 //! Harmonics of spin weight 2 and order m >= 0, with unit norm on the sphere.
 
 mod band;
+mod expansion;
 mod spherical;
 mod spheroidal;
 #[cfg(test)]
@@ -12,6 +13,7 @@ use selfforce_expressions::kernels::lowest_harmonic;
 use crate::Error;
 use crate::kernel::{Bound, Staged, run_cold};
 use crate::number::{Arithmetic, Lanes, Real, Wide};
+pub(crate) use expansion::{CosineRow, Eigenproblem, Expansion, half_width};
 use spherical::Spherical;
 use spheroidal::Spheroidal;
 

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use selfforce_expressions::Prepared;
 use selfforce_expressions::kernels::{angular_potential, cosine_matrix};
 
-use super::band::Pentadiagonal;
+use super::expansion::{CosineRow, Eigenproblem, Expansion, half_width};
 use super::spherical::Spherical;
 use super::{Harmonic, LOWEST_DEGREE};
 use crate::Error;
@@ -22,30 +22,6 @@ pub(super) struct Spheroidal<V: Lanes> {
     cosine: Prepared<Wide<V>>,
     potential: Staged<V>,
     bases: Vec<OnceLock<Basis<V>>>,
-}
-
-/// A harmonic as coefficients of the spherical ones from degree `first` on.
-pub(crate) struct Expansion<V> {
-    pub eigenvalue: V,
-    pub first: u32,
-    pub coefficients: Vec<V>,
-}
-
-/// How many degrees on each side of `l` carry weight, from perturbation theory in the potential.
-fn half_width(l: u32, linear: f64, quadratic: f64, bits: u32) -> u32 {
-    let (mut previous, mut current, mut distance) = (f64::NEG_INFINITY, 0.0_f64, 0);
-    while previous.max(current) > -f64::from(bits) {
-        distance += 1;
-        let gap =
-            f64::from(distance) * f64::from((2 * l).saturating_sub(distance).max(l).max(distance));
-        let top = previous.max(current);
-        let next = top
-            + ((linear / 2.0 * (current - top).exp2() + quadratic / 4.0 * (previous - top).exp2())
-                / gap)
-                .log2();
-        (previous, current) = (current, next);
-    }
-    distance.max(2)
 }
 
 impl<V: Lanes> Spheroidal<V> {
@@ -85,57 +61,6 @@ impl<V: Lanes> Spheroidal<V> {
         run!(cosine_matrix, V, self.basis(spherical, j).cosine, { em: em.min(V::integer(j as i32)) })
     }
 
-    /// The angular operator on degrees `first..=last`, less the spherical eigenvalue of `l`, which is returned too.
-    fn matrix(
-        &self,
-        spherical: &Spherical<V>,
-        l: u32,
-        em: V,
-        first: u32,
-        last: u32,
-    ) -> (Pentadiagonal<V>, V) {
-        let mut rows = Vec::with_capacity((last - first + 1) as usize);
-        V::vectorize(
-            #[inline(always)]
-            || {
-                let (zero, potential) = (
-                    V::integer(0),
-                    run!(angular_potential, V, self.potential, { em }),
-                );
-                let offset = self.cosine(spherical, l, em).spherical_eigenvalue;
-                let mut here = self.cosine(spherical, first, em);
-                let (mut level_before, mut below_before) = (zero, zero);
-                for j in first..=last {
-                    let above = self.cosine(spherical, j + 1, em);
-                    let square = here.below.mul_add(
-                        here.below,
-                        here.level.mul_add(here.level, above.below * above.below),
-                    );
-                    let diagonal = potential.quadratic.mul_add(
-                        square,
-                        potential
-                            .linear
-                            .mul_add(here.level, here.spherical_eigenvalue - offset),
-                    );
-                    // Degrees below m do not exist. Their rows are lifted far above the spectrum.
-                    let absent = (em - V::integer(j as i32)).max(zero) * V::constant(1e12);
-                    let below = if j == first { zero } else { here.below };
-                    let near = below
-                        * potential
-                            .quadratic
-                            .mul_add(here.level + level_before, potential.linear);
-                    rows.push([
-                        diagonal + absent,
-                        near,
-                        potential.quadratic * below * below_before,
-                    ]);
-                    (level_before, below_before, here) = (here.level, below, above);
-                }
-                (Pentadiagonal(rows), offset + potential.constant)
-            },
-        )
-    }
-
     /// The expansion, of either sign. `orders` descend.
     pub fn expand(
         &self,
@@ -144,40 +69,26 @@ impl<V: Lanes> Spheroidal<V> {
         orders: &[u32],
         em: V,
     ) -> Result<Expansion<V>, Error> {
-        let lowest = orders[V::COUNT - 1].max(LOWEST_DEGREE);
-        let negligible = V::splat(V::Scalar::power_of_two(2 - V::Scalar::BITS as i32));
-        let mut width = self.half_width(l, em);
-        while ((l + width + 1) as usize) < self.bases.len() {
-            let first = l.saturating_sub(width).max(lowest);
-            let (matrix, offset) = self.matrix(spherical, l, em, first, l + width);
-            let rank = V::Rough::from_fn(|lane| f64::from(l - first.max(orders[lane])));
-            let Some((eigenvalue, coefficients)) =
-                matrix.eigenpair(rank, (l - first) as usize, f64::from(2 * l))
-            else {
-                break;
-            };
-            let cut_below = if first > lowest {
-                &coefficients[..2]
-            } else {
-                &[]
-            };
-            if cut_below
-                .iter()
-                .chain(&coefficients[coefficients.len() - 2..])
-                .all(|edge| edge.abs().all_at_most(negligible))
-            {
-                return Ok(Expansion {
-                    eigenvalue: eigenvalue + offset,
-                    first,
-                    coefficients,
-                });
-            }
-            width += width / 2;
-        }
-        Err(Error::Numerical(format!(
-            "the spheroidal harmonic l = {l}, m = {} did not converge",
-            orders[0]
-        )))
+        let potential = run!(angular_potential, V, self.potential, { em });
+        let problem = Eigenproblem {
+            l,
+            orders: em,
+            lowest: orders[V::COUNT - 1].max(LOWEST_DEGREE),
+            highest: self.bases.len() as u32 - 1,
+            potential: [potential.constant, potential.linear, potential.quadratic],
+        };
+        problem.solve(
+            self.half_width(l, em),
+            #[inline(always)]
+            |j| {
+                let row = self.cosine(spherical, j, em);
+                CosineRow {
+                    below: row.below,
+                    level: row.level,
+                    spherical_eigenvalue: row.spherical_eigenvalue,
+                }
+            },
+        )
     }
 
     /// Sums the expansion at the equator, and fixes its sign: there the value and the slope

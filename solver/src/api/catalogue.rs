@@ -3,9 +3,11 @@
 use selfforce_expressions::{OBSERVABLES, Variant};
 
 use crate::angular::LOWEST_DEGREE;
-use crate::{Error, MAX_BITS, MAX_DIGITS, MAX_LMAX, Observable, Precision, RadialForm, Settings};
+use crate::{
+    Error, MAX_BITS, MAX_DIGITS, MAX_LMAX, Observable, Orbit, Precision, RadialForm, Settings,
+};
 
-type Compiled = &'static selfforce_expressions::Observable;
+pub(super) type Compiled = &'static selfforce_expressions::Observable;
 
 /// A hash of the formula files from which this build was made.
 pub const FORMULA_HASH: &str = selfforce_expressions::FORMULA_HASH;
@@ -13,7 +15,10 @@ pub const FORMULA_HASH: &str = selfforce_expressions::FORMULA_HASH;
 /// Computed when none are named, each where it exists.
 const DEFAULTS: [&str; 2] = ["redshift", "radial_force"];
 
-fn find(name: &str, variant: Variant) -> Option<Compiled> {
+/// These depend on the gauge and on the point, so `all` leaves out their averages.
+pub(super) const FORCES: [&str; 4] = ["force_t", "force_r", "force_theta", "force_phi"];
+
+pub(super) fn find(name: &str, variant: Variant) -> Option<Compiled> {
     OBSERVABLES
         .iter()
         .find(|observable| observable.name == name && observable.variant == variant)
@@ -26,47 +31,55 @@ fn find(name: &str, variant: Variant) -> Option<Compiled> {
 /// assert!(all.iter().any(|observable| observable.name == "redshift" && observable.with_spin));
 /// ```
 pub fn observables() -> Vec<Observable> {
-    let describe = |compiled: Compiled| Observable {
-        name: compiled.name,
-        meaning: compiled.meaning,
-        units: compiled.units,
-        gauge: compiled.gauge,
-        with_spin: find(compiled.name, Variant::Kerr).is_some(),
+    let describe = |compiled: Compiled| {
+        let general = find(compiled.name, Variant::Bound);
+        Observable {
+            name: compiled.name,
+            meaning: compiled.meaning,
+            units: compiled.units,
+            gauge: compiled.gauge,
+            with_spin: find(compiled.name, Variant::Kerr).or(general).is_some(),
+            eccentric: general.is_some(),
+            inclined: general.is_some(),
+            bound_with_spin: general.is_some(),
+            along: general.is_some_and(|general| general.part == "modes"),
+        }
     };
-    let mut all: Vec<Observable> = OBSERVABLES
-        .iter()
-        .filter(|observable| observable.variant != Variant::Bound)
-        .map(describe)
-        .collect();
-    all.sort_by_key(|observable| observable.name);
+    let mut compiled: Vec<Compiled> = OBSERVABLES.iter().collect();
+    compiled.sort_by_key(|observable| (observable.name, observable.variant == Variant::Bound));
+    let mut all: Vec<Observable> = compiled.into_iter().map(describe).collect();
     all.dedup_by_key(|observable| observable.name);
     all
 }
 
+/// A circular orbit takes the general form of an observable that has no special one.
 fn lookup(name: &str, variant: Variant) -> Result<Compiled, Error> {
-    find(name, variant).ok_or_else(|| {
-        let names = || OBSERVABLES.iter().map(|observable| observable.name);
-        if names().any(|known| known == name) {
-            let reason = match variant {
-                Variant::Kerr => "it is defined only for a black hole without spin",
-                _ => "it is defined only for a black hole with spin",
-            };
-            return Error::Unavailable {
-                name: name.to_owned(),
-                reason: reason.to_owned(),
-            };
-        }
-        let name: String = name.chars().take(60).collect();
-        let closest = names()
-            .map(|known| (strsim::jaro_winkler(&name.to_lowercase(), known), known))
-            .max_by(|a, b| a.0.total_cmp(&b.0));
-        Error::UnknownObservable {
-            suggestion: closest
-                .filter(|closest| closest.0 > 0.75)
-                .map(|closest| closest.1.to_owned()),
-            name,
-        }
-    })
+    find(name, variant)
+        .or_else(|| find(name, Variant::Bound))
+        .ok_or_else(|| {
+            let names = || OBSERVABLES.iter().map(|observable| observable.name);
+            if names().any(|known| known == name) {
+                let reason = match variant {
+                    Variant::Kerr => "it is defined only for a black hole without spin",
+                    Variant::Schwarzschild => "it is defined only for a black hole with spin",
+                    Variant::Bound => "it is defined only on circular equatorial orbits",
+                };
+                return Error::Unavailable {
+                    name: name.to_owned(),
+                    reason: reason.to_owned(),
+                };
+            }
+            let name: String = name.chars().take(60).collect();
+            let closest = names()
+                .map(|known| (strsim::jaro_winkler(&name.to_lowercase(), known), known))
+                .max_by(|a, b| a.0.total_cmp(&b.0));
+            Error::UnknownObservable {
+                suggestion: closest
+                    .filter(|closest| closest.0 > 0.75)
+                    .map(|closest| closest.1.to_owned()),
+                name,
+            }
+        })
 }
 
 fn within(what: &str, value: Option<u32>, least: u32, most: u32) -> Result<(), Error> {
@@ -104,6 +117,21 @@ impl Settings {
         Ok(chosen.iter().map(|found| found.name.into()).collect())
     }
 
+    /// The same for this orbit, which may be eccentric or inclined.
+    pub fn observable_names_on(&self, orbit: &Orbit) -> Result<Vec<String>, Error> {
+        Ok(self
+            .resolve(orbit.variant())?
+            .iter()
+            .map(|found| found.name.into())
+            .collect())
+    }
+
+    /// Refuses what [`check`](Self::check) refuses, an observable that does not exist on this orbit,
+    /// and a request that is forecast to take more than [`max_hours`](Self::max_hours).
+    pub fn check_orbit(&self, orbit: &Orbit) -> Result<(), Error> {
+        super::bound::check(orbit, self, &self.resolve(orbit.variant())?)
+    }
+
     /// The observables to compute, without repeats.
     pub(crate) fn resolve(&self, variant: Variant) -> Result<Vec<Compiled>, Error> {
         within("digits", self.digits, 1, MAX_DIGITS)?;
@@ -120,9 +148,18 @@ impl Settings {
         if let Some(Precision::Bits(bits)) = self.precision {
             within("the precision in bits", Some(bits), 1, MAX_BITS)?;
         }
-        if variant == Variant::Kerr && self.radial_form == RadialForm::SasakiNakamura {
+        if let Some(hours) = self
+            .max_hours
+            .filter(|hours| hours.is_nan() || *hours <= 0.0)
+        {
+            return Err(Error::InvalidInput(format!(
+                "max_hours must be positive, not {hours}"
+            )));
+        }
+        if variant != Variant::Schwarzschild && self.radial_form == RadialForm::SasakiNakamura {
             return Err(Error::InvalidInput(
-                "the sasaki-nakamura form is available only without spin".into(),
+                "the sasaki-nakamura form is available only without spin, on circular orbits"
+                    .into(),
             ));
         }
         if self.observables.is_empty() {
@@ -132,7 +169,9 @@ impl Settings {
                 .collect());
         }
         let mut chosen: Vec<Compiled> = Vec::new();
-        let available = |name: &str| find(name, variant).is_some();
+        let available = |name: &str| {
+            find(name, variant).is_some() && !(variant == Variant::Bound && FORCES.contains(&name))
+        };
         for name in &super::names::spelled_out(&self.observables, &observables(), &available) {
             if !chosen.iter().any(|known| known.name == name) {
                 chosen.push(lookup(name, variant)?);

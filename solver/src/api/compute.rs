@@ -2,6 +2,8 @@
 
 use selfforce_expressions::kernels::printed_force;
 
+use super::bound::joined;
+use super::catalogue::Compiled;
 use super::report::{error_bar, estimate, sides};
 use crate::angular::LOWEST_DEGREE;
 use crate::kernel::{Background, degree};
@@ -41,7 +43,12 @@ pub fn compute_with(
     settings: &Settings,
     monitor: &dyn Monitor,
 ) -> Result<Solution, Error> {
-    solve(orbit, settings, monitor, false).map(|solved| solved.solution)
+    let circular = |observables: &[Compiled]| {
+        Ok(Modes::of_totals(
+            solve(orbit, settings, observables, monitor, false)?.solution,
+        ))
+    };
+    Ok(joined(orbit, settings, monitor, false, &circular)?.solution)
 }
 
 /// Like [`compute_with`], and also gives every mode and the fitted regularization parameters.
@@ -58,11 +65,21 @@ pub fn compute_with(
 /// # Ok::<(), selfforce::Error>(())
 /// ```
 pub fn modes(orbit: &Orbit, settings: &Settings, monitor: &dyn Monitor) -> Result<Modes, Error> {
+    joined(orbit, settings, monitor, true, &|observables| {
+        circular_modes(orbit, settings, observables, monitor)
+    })
+}
+
+fn circular_modes(
+    orbit: &Orbit,
+    settings: &Settings,
+    observables: &[Compiled],
+    monitor: &dyn Monitor,
+) -> Result<Modes, Error> {
     let Solved {
         solution,
-        observables,
         mut attempt,
-    } = solve(orbit, settings, monitor, true)?;
+    } = solve(orbit, settings, observables, monitor, true)?;
     attempt
         .degrees
         .truncate((attempt.lmax + 1 - LOWEST_DEGREE) as usize);
@@ -103,26 +120,26 @@ pub fn modes(orbit: &Orbit, settings: &Settings, monitor: &dyn Monitor) -> Resul
             .into_iter()
             .flat_map(|degree| degree.harmonics)
             .collect(),
+        spectrum: Vec::new(),
     })
 }
 
 struct Solved {
     solution: Solution,
-    observables: Vec<&'static selfforce_expressions::Observable>,
     attempt: Attempt,
 }
 
 fn solve(
     orbit: &Orbit,
     settings: &Settings,
+    observables: &[Compiled],
     monitor: &dyn Monitor,
     detailed: bool,
 ) -> Result<Solved, Error> {
     let background = Background::of(orbit);
-    let observables = settings.resolve(background.variant)?;
     let task = Task {
         background,
-        observables: &observables,
+        observables,
         form: settings.radial_form,
         detailed,
         monitor,
@@ -144,11 +161,7 @@ fn solve(
         precision: attempt.number.into(),
         outcomes: outcomes.collect(),
     };
-    Ok(Solved {
-        solution,
-        observables,
-        attempt,
-    })
+    Ok(Solved { solution, attempt })
 }
 
 /// What the table of F^r in Shah et al. (2010) has on top of the outer limit. For `selfforce paper`.

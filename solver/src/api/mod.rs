@@ -1,9 +1,12 @@
 //! The types and functions that users of the library see.
 
+pub mod along;
+pub mod bound;
 pub mod catalogue;
 pub mod compute;
 pub mod decimal;
 pub mod error;
+pub mod fourier;
 pub mod isco;
 pub mod mode;
 pub mod monitor;

@@ -93,6 +93,9 @@ impl Mode {
             ..Settings::default()
         }
         .check(false)?;
+        if !orbit.is_circular() {
+            return Err(Error::InvalidInput("a single mode's fields are given only on a circular equatorial orbit; `modes` lists the waves of any other".into()));
+        }
         if !(LOWEST_DEGREE..=MAX_LMAX).contains(&l) || m.unsigned_abs() > l {
             return Err(Error::InvalidInput(format!(
                 "no mode has l = {l}, m = {m}: l runs from {LOWEST_DEGREE} to {MAX_LMAX}, and m from -l to l"

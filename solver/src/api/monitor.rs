@@ -11,6 +11,22 @@ pub trait Monitor: Sync {
     fn cancelled(&self) -> bool {
         false
     }
+
+    /// Whether to be given each finished degree of an eccentric or inclined orbit, through
+    /// [`remember`](Self::remember).
+    fn keeps_degrees(&self) -> bool {
+        false
+    }
+
+    /// Offers a finished degree. Both texts are single lines of ASCII. The key covers the orbit, the
+    /// observables, the formulas and the accuracy, so degrees of any runs can be kept together.
+    fn remember(&self, _key: &str, _text: &str) {}
+
+    /// The text that was remembered under `key`, which saves solving that degree again. A damaged
+    /// one is ignored.
+    fn recall(&self, _key: &str) -> Option<String> {
+        None
+    }
 }
 
 impl Monitor for () {}

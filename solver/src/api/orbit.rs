@@ -1,7 +1,9 @@
 //! The orbit of the particle.
 
+use selfforce_expressions::Variant;
 use selfforce_expressions::kernels::orbit::Output as Kinematics;
 
+use crate::bound::Elements;
 use crate::kernel::Background;
 use crate::number::{Arithmetic, Big, Elementary, Lanes, Real, Size, Widest};
 use crate::{Decimal, Error, MAX_DIGITS};
@@ -10,16 +12,20 @@ use crate::{Decimal, Error, MAX_DIGITS};
 const MOST_RADIUS: f64 = 1e12;
 /// 1 - |a| is at least ten to this power, so that the guard digits resolve the two horizons.
 const LEAST_SPIN_DEFICIT: i64 = -20;
+/// 1 - e is at least ten to this power, since the samples of an orbit grow as one over its root.
+const LEAST_BINDING: i64 = -6;
 /// Digits kept of a radius that is the root of an equation.
 const ROOT_DIGITS: u32 = MAX_DIGITS + 30;
 /// Enough for those digits.
 type Root = Big<24>;
 
-/// A circular equatorial orbit around a black hole of mass M = 1.
+/// A bound orbit around a black hole of mass M = 1.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Orbit {
     pub(crate) r0: Decimal,
     pub(crate) spin: Decimal,
+    pub(crate) e: Decimal,
+    pub(crate) x: Decimal,
 }
 
 impl Orbit {
@@ -51,7 +57,53 @@ impl Orbit {
                 "r0 = {r0} is at or inside the light ring: at spin {spin}, r0 must exceed {ring}"
             )));
         }
-        Ok(Self { r0, spin })
+        Ok(Self {
+            r0,
+            spin,
+            e: 0.into(),
+            x: 1.into(),
+        })
+    }
+
+    /// The orbit with r = p/(1 + e cos χ), whose largest |cos θ| is √(1 − x²). L_z has the sign of `x`.
+    ///
+    /// Fails unless 0 ≤ e < 1, |x| ≤ 1 and `p` lies between the [`separatrix`] and 10¹². With e = 0
+    /// and |x| = 1 the orbit is circular, and may lie anywhere outside the light ring.
+    ///
+    /// ```
+    /// use selfforce::{Orbit, Settings, compute};
+    ///
+    /// let orbit = Orbit::bound("0.9".parse()?, 12.into(), "0.3".parse()?, "-0.5".parse()?)?;
+    /// let mut settings = Settings::default();
+    /// settings.observables = vec!["flux_infinity".into()];
+    /// settings.digits = Some(4);
+    /// let solution = compute(&orbit, &settings)?;
+    /// assert_eq!(solution.outcomes[0].estimate.value.to_significant(3), "0.0000318");
+    /// # Ok::<(), selfforce::Error>(())
+    /// ```
+    pub fn bound(spin: Decimal, p: Decimal, e: Decimal, x: Decimal) -> Result<Self, Error> {
+        let elements = Elements {
+            p: p.to_widest(),
+            ..checked_shape(&spin, &e, &x)?
+        };
+        if elements.p.rough() > MOST_RADIUS {
+            return Err(Error::InvalidInput(format!(
+                "p = {} is too large: the limit is {MOST_RADIUS:e}",
+                p.rounded(20)
+            )));
+        }
+        let orbit = Self { r0: p, spin, e, x };
+        if orbit.is_circular() {
+            Self::new(orbit.r0.clone(), &orbit.spin * &orbit.x)?;
+        } else if !elements.is_stable()? {
+            let limit = Decimal(elements.separatrix()?.to_decimal(16).normalized());
+            let [spin, p, e, x] =
+                [&orbit.spin, &orbit.r0, &orbit.e, &orbit.x].map(|number| number.rounded(20));
+            return Err(Error::InvalidInput(format!(
+                "p = {p} is at or inside the separatrix: at spin {spin}, e = {e} and x = {x}, p must exceed {limit}"
+            )));
+        }
+        Ok(orbit)
     }
 
     /// The orbit of angular frequency MΩ = `omega`.
@@ -119,15 +171,87 @@ impl Orbit {
         )
     }
 
-    /// The Boyer–Lindquist radius, in units of M.
+    /// The Boyer–Lindquist radius of a circular orbit, in units of M. It is the same as [`p`](Self::p).
     pub fn r0(&self) -> &Decimal {
         &self.r0
     }
 
-    /// The black hole's spin a/M. It is negative for a retrograde orbit.
+    /// The black hole's spin a/M. With x = 1, it is negative for a retrograde orbit.
     pub fn spin(&self) -> &Decimal {
         &self.spin
     }
+
+    /// The semi-latus rectum, in units of M.
+    pub fn p(&self) -> &Decimal {
+        &self.r0
+    }
+
+    /// The eccentricity.
+    pub fn e(&self) -> &Decimal {
+        &self.e
+    }
+
+    /// The cosine of the inclination.
+    pub fn x(&self) -> &Decimal {
+        &self.x
+    }
+
+    /// Whether the orbit is circular and equatorial: e = 0 and |x| = 1.
+    pub fn is_circular(&self) -> bool {
+        self.e.is_zero() && self.x.abs() == 1.into()
+    }
+
+    pub(crate) fn elements(&self) -> Elements {
+        let [spin, p, e, x] = [&self.spin, &self.r0, &self.e, &self.x].map(Decimal::to_widest);
+        Elements { spin, p, e, x }
+    }
+
+    /// The formulas that an observable is first looked for in.
+    pub(crate) fn variant(&self) -> Variant {
+        if self.is_circular() {
+            Background::of(self).variant
+        } else {
+            Variant::Bound
+        }
+    }
+}
+
+/// The least p of a stable orbit with this spin, eccentricity and inclination, to 330 digits.
+///
+/// ```
+/// let least = selfforce::separatrix(&0.into(), &"0.5".parse()?, &1.into())?;
+/// assert_eq!(least.to_string(), "7");
+/// # Ok::<(), selfforce::Error>(())
+/// ```
+pub fn separatrix(spin: &Decimal, e: &Decimal, x: &Decimal) -> Result<Decimal, Error> {
+    Ok(Decimal(
+        checked_shape(spin, e, x)?
+            .separatrix()?
+            .to_decimal(ROOT_DIGITS)
+            .normalized(),
+    ))
+}
+
+/// Everything but p, which is left at zero.
+fn checked_shape(spin: &Decimal, e: &Decimal, x: &Decimal) -> Result<Elements, Error> {
+    let (a, one) = (checked_spin(spin)?, Decimal::from(1));
+    if e < &0.into() || e > &(&one - &one.times_power_of_ten(LEAST_BINDING)) {
+        return Err(Error::InvalidInput(format!(
+            "e = {} is out of range: a bound orbit has 0 <= e < 1, and the limit is 1 - 1e{LEAST_BINDING}",
+            e.rounded(20)
+        )));
+    } else if x.abs() > one {
+        return Err(Error::InvalidInput(format!(
+            "x = {} is out of range: it is the cosine of the inclination, from -1 to 1",
+            x.rounded(20)
+        )));
+    }
+    Ok(Elements {
+        spin: a,
+        p: Widest::integer(0),
+        e: e.to_widest(),
+        x: x.to_widest(),
+    })
 }
 
 /// MΩ at this radius and spin, or NaN if there is none. For `selfforce plot` and `selfforce paper`.

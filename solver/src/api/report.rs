@@ -5,7 +5,7 @@ use std::f64::consts::LOG10_2;
 use crate::modes::Waves;
 use crate::number::{Complex, Size, Widest};
 use crate::sum::Bounded;
-use crate::{ComplexDecimal, Decimal, Estimate, HarmonicMode, Radiation, Sides};
+use crate::{ComplexDecimal, ComplexEstimate, Decimal, Estimate, HarmonicMode, Radiation, Sides};
 
 /// Digits shown beyond the error.
 const GUARD_DIGITS: f64 = 3.0;
@@ -46,6 +46,22 @@ pub(crate) fn estimate(result: Bounded<Widest>) -> Estimate {
     Estimate {
         value: Decimal(result.value.to_decimal((digits as u32).max(1))),
         error: error_bar(result.error),
+    }
+}
+
+pub(crate) fn complex_estimate(result: Bounded<Complex<Widest>>) -> ComplexEstimate {
+    let [re, im] = [result.value.re, result.value.im].map(|value| {
+        estimate(Bounded {
+            value,
+            error: result.error,
+        })
+    });
+    ComplexEstimate {
+        value: ComplexDecimal {
+            re: re.value,
+            im: im.value,
+        },
+        error: re.error,
     }
 }
 

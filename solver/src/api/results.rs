@@ -27,6 +27,16 @@ impl Estimate {
     }
 }
 
+/// A complex number with an error bar.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ComplexEstimate {
+    /// The best value, given to a few digits past the error.
+    pub value: ComplexDecimal,
+    /// A bound on the absolute error of the real and of the imaginary part.
+    pub error: Decimal,
+}
+
 /// The result for one observable.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -79,8 +89,40 @@ pub struct Modes {
     pub solution: Solution,
     /// The ℓ-modes of each observable.
     pub observables: Vec<ObservableModes>,
-    /// The (ℓ, m)-modes of the fields.
+    /// The (ℓ, m)-modes of the fields, on a circular orbit.
     pub harmonics: Vec<HarmonicMode>,
+    /// The waves of an eccentric or inclined orbit that count towards a flux or a rate that was
+    /// asked for, sorted by ℓ, m, k and n.
+    pub spectrum: Vec<Wave>,
+}
+
+/// One mode of positive frequency, of an orbit that starts at periastron and at its least θ, with
+/// t = φ = 0.
+///
+/// The mode (−m, −k, −n) carries the same fluxes. Its amplitudes are (−1)^(ℓ+k) times the conjugates.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Wave {
+    /// The degree ℓ.
+    pub l: u32,
+    /// The order m.
+    pub m: i32,
+    /// The polar harmonic k.
+    pub k: i32,
+    /// The radial harmonic n.
+    pub n: i32,
+    /// ω = mΩ_φ + kΩ_θ + nΩ_r.
+    pub frequency: Estimate,
+    /// The amplitude of ψ₀ at infinity.
+    pub amplitude_infinity: ComplexEstimate,
+    /// The amplitude of ψ₀ at the horizon.
+    pub amplitude_horizon: ComplexEstimate,
+    /// What multiplies (μ/r) ₋₂S(θ) exp(imφ − iω(t − r*)) in h₊ − ih×.
+    pub strain_spheroidal: ComplexEstimate,
+    /// The same with the spherical harmonic ₋₂Y.
+    pub strain_spherical: ComplexEstimate,
+    /// The fluxes of energy, L_z and Q of this mode alone, to infinity and into the horizon, by name.
+    pub fluxes: Vec<(String, Estimate)>,
 }
 
 /// The mode sum of one observable.
@@ -182,8 +224,16 @@ pub struct Observable {
     pub units: &'static str,
     /// The gauge that it is given in.
     pub gauge: &'static str,
-    /// Whether it is available around a spinning black hole.
+    /// Whether it is available on a circular orbit of a spinning black hole.
     pub with_spin: bool,
+    /// Whether it is available on eccentric orbits.
+    pub eccentric: bool,
+    /// Whether it is available on inclined orbits.
+    pub inclined: bool,
+    /// Whether it is available on those orbits around a spinning black hole.
+    pub bound_with_spin: bool,
+    /// Whether [`along`](crate::along) gives it at each point of those orbits.
+    pub along: bool,
 }
 
 #[cfg(test)]

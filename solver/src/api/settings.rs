@@ -38,6 +38,9 @@ pub struct Settings {
     pub lmin: Option<u32>,
     /// The radial equation that is integrated.
     pub radial_form: RadialForm,
+    /// The most core-hours to spend on an eccentric or inclined orbit, instead of 24. A request
+    /// that is forecast to take longer is refused at once.
+    pub max_hours: Option<f64>,
 }
 
 impl Settings {

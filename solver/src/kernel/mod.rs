@@ -30,8 +30,9 @@ pub(crate) struct Background {
 }
 
 impl Background {
+    /// The orbit must be circular. One with x = −1 becomes its mirror image.
     pub fn of(orbit: &Orbit) -> Self {
-        Self::new(orbit.r0.to_widest(), orbit.spin.to_widest())
+        Self::new(orbit.r0.to_widest(), (&orbit.spin * &orbit.x).to_widest())
     }
 
     pub fn new(radius: Widest, spin: Widest) -> Self {

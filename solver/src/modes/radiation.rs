@@ -65,7 +65,7 @@ impl<W: Real + Elementary> Radiator<W> {
     ) -> Wave<Wide<V>> {
         let psi0 = [batch.fields.psi0_outer, batch.fields.psi0_inner]
             .map(|psi0| Complex::from(psi0).wide_lane(lane));
-        let reduced = [1, 0].map(|end| batch.reduced[end].values[lane]);
+        let reduced = [1, 0].map(|end| batch.reduced[end].value.wide(lane));
         let em = batch.em.lane(lane).widen();
         let limits = run_cold!(wave_amplitudes, self.amplitudes, l, {
             em,

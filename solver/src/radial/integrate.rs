@@ -3,10 +3,11 @@
 use std::f64::consts::LN_2;
 
 use super::equation::Equation;
+use super::normalized::Normalized;
 use super::path::{Planner, Waypoint};
 use super::series::{Boundary, End, Reciprocals, boundary_series, taylor_step};
 use crate::Error;
-use crate::number::{Arithmetic, Complex, Lanes, Real, Size, Wide};
+use crate::number::{Arithmetic, Complex, Lanes, Real};
 
 /// No route is longer. Only a radius far in the wave zone, or very near an extremal horizon, comes close.
 const MOST_STEPS: usize = 100_000;
@@ -28,9 +29,8 @@ pub(crate) struct Solution<V: Lanes> {
     pub slope: Complex<V>,
     /// The error of the slope, in units of the round-off.
     pub slope_error: V::Rough,
-    /// Y in each lane with its relative error, if that was the goal. The exponent range of the
-    /// wide type keeps it from underflowing.
-    pub values: Vec<(Complex<Wide<V>>, Size)>,
+    /// Y itself, if that was the goal, and otherwise 1.
+    pub value: Normalized<V>,
 }
 
 fn failure() -> Error {
@@ -64,7 +64,7 @@ fn least<R: Lanes<Scalar = f64>>(lanes: R) -> f64 {
 }
 
 /// Room for the waypoints, kept from one solution to the next.
-pub(super) type Route<V> = Vec<Waypoint<<V as Lanes>::Rough>>;
+pub(crate) type Route<V> = Vec<Waypoint<<V as Lanes>::Rough>>;
 
 /// Fills `route` from `x` outwards, and sums the series at its end unless a guess will do there.
 fn plan<V: Lanes, const N: usize>(
@@ -132,7 +132,7 @@ fn plan<V: Lanes, const N: usize>(
 }
 
 /// Solves the equation at `x`, with the boundary condition of `end`.
-pub(super) fn solve<V: Lanes, const N: usize>(
+pub(crate) fn solve<V: Lanes, const N: usize>(
     equation: &Equation<V, N>,
     reciprocals: &Reciprocals<V::Scalar>,
     end: End,
@@ -141,7 +141,6 @@ pub(super) fn solve<V: Lanes, const N: usize>(
     route: &mut Route<V>,
 ) -> Result<Solution<V>, Error> {
     let boundary = plan(equation, end, x, goal, route)?;
-    let mut values = Vec::new();
     V::vectorize(
         #[inline(always)]
         || {
@@ -152,10 +151,11 @@ pub(super) fn solve<V: Lanes, const N: usize>(
                 Complex::from_rough(last.x)
             };
             let (mut slope, mut error) = (Complex::from_rough(last.slope), V::Rough::integer(0));
+            let mut value = Normalized::one();
             if let Some(boundary) = &boundary {
                 (slope, error) = (boundary.sum.slope, boundary.sum.loss);
                 if goal == Goal::Value {
-                    values = starting_values(boundary, from);
+                    value = Normalized::at_boundary(boundary, from);
                 }
             }
             let mut drift = error;
@@ -183,54 +183,17 @@ pub(super) fn solve<V: Lanes, const N: usize>(
                 );
                 if goal == Goal::Value {
                     drift = drift + before.max(error) + (slope.rough() * (near.x - far.x)).norm();
-                    multiply(&mut values, sum.value);
+                    value.multiply(sum.value);
                 }
                 (from, slope) = (to, sum.slope);
             }
-            for (lane, (_, error)) in values.iter_mut().enumerate() {
-                *error = (*error + Size::of(drift.lane(lane))) * Size::round_off::<V::Scalar>();
-            }
+            value.error = value.error + drift;
             let scale = route[0].stiffness.max(slope.rough().norm());
             Ok(Solution {
                 slope,
                 slope_error: (error + V::Rough::integer(1)) * scale,
-                values,
+                value,
             })
         },
     )
-}
-
-/// Y where the series was summed, with its relative error in units of the round-off.
-fn starting_values<V: Lanes>(
-    boundary: &Boundary<V>,
-    x: Complex<V>,
-) -> Vec<(Complex<Wide<V>>, Size)> {
-    let start = |lane: usize| {
-        let (x, exponent, first_term) = (
-            x.wide_lane(lane),
-            boundary.exponent.wide_lane(lane),
-            boundary.first_term.wide_lane(lane),
-        );
-        let mut value = boundary.sum.value.wide_lane(lane);
-        // The first term vanishes for a static or a corotating mode. Round-off stands in for it.
-        value = if Size::of(first_term.size()) > Size::ZERO {
-            value / first_term
-        } else {
-            value.scale(Wide::<V>::power_of_two(Wide::<V>::BITS as i32))
-        };
-        if Size::of(exponent.size()) > Size::ZERO {
-            value = value * x.powc(exponent);
-        }
-        (
-            value,
-            Size::of(exponent.size()) * (2.0 + x.size().log2_magnitude().abs()),
-        )
-    };
-    (0..V::COUNT).map(start).collect()
-}
-
-fn multiply<V: Lanes>(values: &mut [(Complex<Wide<V>>, Size)], factor: Complex<V>) {
-    for (lane, (value, _)) in values.iter_mut().enumerate() {
-        *value = *value * factor.wide_lane(lane);
-    }
 }

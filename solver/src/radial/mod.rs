@@ -1,7 +1,9 @@
 //! Homogeneous radial solutions. The equations come from the formula files, as polynomials.
 
+mod dense;
 mod equation;
 mod integrate;
+mod normalized;
 mod path;
 mod series;
 
@@ -15,10 +17,10 @@ use selfforce_expressions::kernels::{
 use crate::kernel::{Bound, Staged, run};
 use crate::number::{Complex, Lanes, Real, Wide};
 use crate::{Error, RadialForm};
-use equation::Equation;
-use integrate::Route;
-pub(crate) use integrate::{Goal, Solution};
-use series::{End, Reciprocals};
+pub(crate) use dense::{DenseEquation, DensePair};
+pub(crate) use equation::Equation;
+pub(crate) use integrate::{Goal, Route, Solution, solve};
+pub(crate) use series::{End, Reciprocals};
 
 /// The solution that is ingoing at the horizon, and the one that is outgoing at infinity.
 pub(crate) type Pair<V> = [Solution<V>; 2];

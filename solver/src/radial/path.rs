@@ -18,7 +18,7 @@ const THROAT: f64 = 0.1;
 
 /// A point on the route.
 #[derive(Clone, Copy)]
-pub(super) struct Waypoint<R> {
+pub(crate) struct Waypoint<R> {
     pub x: Complex<R>,
     /// The WKB estimate of Y'/Y.
     pub slope: Complex<R>,

@@ -4,7 +4,7 @@ use super::equation::{Band, Equation};
 use crate::number::{Complex, Lanes, Real};
 
 /// The factors 1/(n(n-1)), for as many terms as a convergent series can need.
-pub(crate) struct Reciprocals<T>(Vec<T>);
+pub(crate) struct Reciprocals<T>(pub(super) Vec<T>);
 
 impl<T: Real> Reciprocals<T> {
     pub fn new() -> Self {

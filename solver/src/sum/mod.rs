@@ -5,6 +5,7 @@
 
 mod geometric;
 mod least_squares;
+mod mean;
 mod power_series;
 mod zeta;
 
@@ -15,6 +16,7 @@ use crate::modes::completion::Completion;
 use crate::modes::{Share, is_radiative};
 use crate::number::{Arithmetic, Job, Lanes, Real, Size, Wide, Widest};
 use crate::{Error, Parameter, TailFit};
+pub(crate) use mean::{MeanSums, exponential_remainder};
 use power_series::PowerSeries;
 
 /// A fitted coefficient that misses its declared value by this many errors contradicts it.

@@ -1,0 +1,92 @@
+//! A degree as one line of text, for a monitor to keep.
+
+use std::f64::consts::LOG10_2;
+
+use bigdecimal::BigDecimal;
+
+use super::scan::Tally;
+use super::task::{Cut, Degree};
+use crate::number::{NumberType, Size, Widest};
+
+/// The layout of the line. It is part of the key, so a line in another layout is never read.
+const FORMAT_VERSION: u32 = 1;
+/// Ends a line that was written whole.
+const END: &str = "end";
+
+pub(super) fn key(label: &str, l: u32, number: NumberType, cut: &Cut) -> String {
+    let thresholds: Vec<String> = cut
+        .thresholds
+        .iter()
+        .map(|threshold| format!("{:.2}", threshold.0))
+        .collect();
+    format!(
+        "v{FORMAT_VERSION};{label};l={l};bits={};planar={};cut={}",
+        number.bits(),
+        cut.is_planar,
+        thresholds.join(",")
+    )
+}
+
+/// The number of values, the values, and then the base-2 logarithms of five sizes for each observable.
+pub(super) fn write(degree: &Degree, number: NumberType) -> String {
+    let digits = (f64::from(number.bits()) * LOG10_2) as u32 + 6;
+    let values = degree
+        .values
+        .iter()
+        .map(|value| value.to_decimal(digits).to_scientific_notation());
+    let sizes = |(tally, off_plane): (&Tally, &Size)| {
+        [
+            tally.size,
+            tally.truncation,
+            tally.noise,
+            tally.variance,
+            *off_plane,
+        ]
+    };
+    let sizes = degree
+        .tallies
+        .iter()
+        .zip(&degree.off_plane)
+        .flat_map(sizes)
+        .map(|size| size.0.to_string());
+    let words: Vec<String> = [degree.values.len().to_string()]
+        .into_iter()
+        .chain(values)
+        .chain(sizes)
+        .chain([END.into()])
+        .collect();
+    words.join(" ")
+}
+
+/// Gives `None` unless the line is whole, and holds so many observables and values.
+pub(super) fn read(text: &str, channels: usize, values: usize) -> Option<Degree> {
+    let words: Vec<&str> = text.trim().strip_suffix(END)?.split_whitespace().collect();
+    if words.len() != 1 + values + 5 * channels || words[0].parse() != Ok(values) {
+        return None;
+    }
+    let value = |word: &&str| {
+        let decimal = word.parse::<BigDecimal>().ok().filter(|decimal| {
+            word.len() < 1000 && decimal.fractional_digit_count().abs() < 100_000
+        })?;
+        Some(Widest::from_decimal(&decimal))
+    };
+    let size = |word: &&str| word.parse().ok().map(Size).filter(|size| size.is_finite());
+    let sizes: Vec<Size> = words[1 + values..]
+        .iter()
+        .map(size)
+        .collect::<Option<_>>()?;
+    let sizes = sizes.as_chunks::<5>().0;
+    Some(Degree {
+        values: words[1..=values].iter().map(value).collect::<Option<_>>()?,
+        tallies: sizes
+            .iter()
+            .map(|&[size, truncation, noise, variance, _]| Tally {
+                size,
+                truncation,
+                noise,
+                variance,
+            })
+            .collect(),
+        off_plane: sizes.iter().map(|sizes| sizes[4]).collect(),
+    })
+}

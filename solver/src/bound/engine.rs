@@ -1,0 +1,375 @@
+//! One orbit at one number type: from rows of modes to the sums of a degree.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::batch::{Batch, Integrals, Room, Solver};
+use super::completion::{Completion, complete};
+use super::geodesic::{Geodesic, Path};
+use super::harmonics::DegreeHarmonics;
+use super::outline::{Outline, Row, grid_size};
+use super::profile::Profile;
+use super::rows::{RowSearch, SolvedRow};
+use super::scan::{Measure, Scan, Tally, tally};
+use super::spectrum::{ListedWave, Listing, WaveSink};
+use super::task::{Cut, Degree, GUARD_BITS, Kind, Task};
+use super::terms::{Terms, averaged};
+use super::waves::Radiator;
+use crate::Error;
+use crate::number::{Arithmetic, Complex, Job, Lanes, Real, Size, Wide, Widest};
+use crate::radial::Goal;
+
+/// No mode is sampled more finely. Its aliasing then shows in the error.
+const MOST_INTERVALS: usize = 1 << 16;
+
+/// An engine of any number type.
+pub(super) trait AnyEngine: Send + Sync {
+    fn degree(&self, l: u32, cut: &Cut) -> Result<Degree, Error>;
+    fn completions(&self) -> Result<Vec<Completion>, Error>;
+    /// Solves the degrees from the lowest up, one for each cut, and lists their waves.
+    fn list(&self, cuts: &[&Cut], sink: &mut WaveSink<'_>) -> Result<(), Error>;
+}
+
+/// Makes an engine.
+pub(super) struct Start<'a>(pub &'a Task<'a>, pub &'a Outline);
+
+enum Summand<V: Lanes> {
+    Waves(Radiator<V>),
+    Averages,
+    Along(Profile<V>),
+}
+
+struct Engine<'a, V: Lanes> {
+    task: &'a Task<'a>,
+    outline: &'a Outline,
+    solver: Solver<V>,
+    summand: Summand<V>,
+}
+
+impl<'a> Job for Start<'a> {
+    type Output = Result<Box<dyn AnyEngine + 'a>, Error>;
+
+    fn run<V: Lanes>(self) -> Self::Output {
+        let Self(task, outline) = self;
+        let path = Path::new(Geodesic::new(task.elements, V::Scalar::BITS + GUARD_BITS)?)?;
+        let (summand, averaged) = match task.kind {
+            Kind::Waves => (
+                Summand::Waves(Radiator::new(&path.geodesic, task.observables)?),
+                Vec::new(),
+            ),
+            Kind::Averages => (
+                Summand::Averages,
+                task.observables
+                    .iter()
+                    .map(|observable| observable.modes)
+                    .collect(),
+            ),
+            Kind::Along { points, .. } => (
+                Summand::Along(Profile::new(&path, task.observables, points)?),
+                Vec::new(),
+            ),
+        };
+        let orders = if let Summand::Along(profile) = &summand {
+            profile.orders()
+        } else {
+            0
+        };
+        Ok(Box::new(Engine::<V> {
+            task,
+            outline,
+            solver: Solver::new(path, &averaged, orders)?,
+            summand,
+        }))
+    }
+}
+
+/// One row under way.
+struct RowSum<'a, V: Lanes> {
+    l: u32,
+    row: Row,
+    harmonics: &'a DegreeHarmonics<'a, V>,
+    thresholds: &'a [Size],
+    room: Room<V>,
+    /// How many more samples than forecast the last batch needed.
+    refinement: f64,
+    values: Vec<V>,
+    /// The derivatives of the Hertz potential at each point, for a profile.
+    field: Vec<Complex<V>>,
+    waves: Option<Vec<ListedWave<V::Scalar>>>,
+}
+
+/// The values and the listed waves of a degree so far.
+type Totals<V> = Mutex<(Vec<V>, Vec<ListedWave<<V as Lanes>::Scalar>>)>;
+
+impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
+    /// Integrates on finer and finer grids until the aliasing no longer counts.
+    fn refine(
+        &self,
+        sum: &mut RowSum<'_, V>,
+        batch: &Batch<V>,
+        weigh: &mut dyn FnMut(&Integrals<V>, &mut Room<V>) -> Vec<Terms<V>>,
+    ) -> Result<(Integrals<V>, Vec<Terms<V>>, Vec<Measure>), Error> {
+        let forecast = |lane: usize| {
+            self.outline.radial_intervals(
+                batch.row.m,
+                batch.first + lane as i32,
+                batch.frequency.lane(lane).rough(),
+            )
+        };
+        let is_spherical = self.task.elements.is_spherical();
+        let least = if is_spherical {
+            1.0
+        } else {
+            forecast(0).max(forecast(batch.count - 1))
+        };
+        let mut intervals = grid_size((least * sum.refinement).min(MOST_INTERVALS as f64));
+        loop {
+            let integrals = self.solver.integrate(batch, intervals, &mut sum.room);
+            let terms = weigh(&integrals, &mut sum.room);
+            let measures: Vec<Measure> = (0..batch.count)
+                .flat_map(|lane| terms.iter().map(move |terms| terms.measure(lane)))
+                .collect();
+            if !measures
+                .iter()
+                .all(|measure| measure.size.is_finite() && measure.noise.is_finite())
+            {
+                let Row { m, k } = batch.row;
+                return Err(Error::Numerical(format!(
+                    "the mode (l, m, k, n) = ({}, {m}, {k}, {}) is out of the range of this precision",
+                    batch.l, batch.first
+                )));
+            }
+            let is_fine = |(measure, &threshold): (&Measure, &Size)| {
+                measure.alias <= measure.noise.max(threshold * ALIAS_SHARE)
+            };
+            if intervals >= MOST_INTERVALS
+                || integrals.resolved
+                    && measures
+                        .iter()
+                        .zip(sum.thresholds.iter().cycle())
+                        .all(is_fine)
+            {
+                return Ok((integrals, terms, measures));
+            }
+            sum.refinement = (intervals + 1) as f64 / least;
+            intervals = grid_size((intervals + 1) as f64);
+        }
+    }
+
+    /// Adds `count` modes from n = `first` on to a row.
+    fn add_modes(
+        &self,
+        sum: &mut RowSum<'_, V>,
+        first: i32,
+        count: usize,
+    ) -> Result<Vec<Measure>, Error> {
+        if self.task.monitor.cancelled() {
+            return Err(Error::Cancelled);
+        }
+        let goal = if self.task.kind == Kind::Waves {
+            Goal::Value
+        } else {
+            Goal::SLOPE
+        };
+        let batch = self.solver.batch(
+            (sum.l, sum.harmonics),
+            self.outline,
+            sum.row,
+            (first, count),
+            goal,
+            &mut sum.room,
+        )?;
+        sum.refinement = (sum.refinement * RELAXATION).max(1.0);
+        let (terms, measures) = match &self.summand {
+            Summand::Waves(radiator) => {
+                let transfer = radiator.transfer(&batch, &mut sum.room);
+                let (integrals, terms, measures) =
+                    self.refine(sum, &batch, &mut |integrals, room| {
+                        radiator.terms(&batch, &transfer.amplitudes(integrals), room)
+                    })?;
+                if let Some(waves) = &mut sum.waves {
+                    let (sign, strain) = (
+                        sum.harmonics.conventional_sign(sum.row.m, &batch.harmonic),
+                        radiator.strain_factor(&batch, &mut sum.room),
+                    );
+                    waves.extend((0..count).map(|lane| {
+                        ListedWave::new(
+                            &batch,
+                            lane,
+                            &transfer.amplitudes(&integrals),
+                            [Complex::real(sign), strain],
+                            &terms,
+                        )
+                    }));
+                }
+                (terms, measures)
+            }
+            Summand::Averages => {
+                let hertz = self.solver.hertz_factor(&batch, &mut sum.room);
+                let (_, terms, measures) =
+                    self.refine(sum, &batch, &mut |integrals, _| averaged(integrals, hertz))?;
+                (terms, measures)
+            }
+            Summand::Along(profile) => {
+                let hertz = self.solver.hertz_factor(&batch, &mut sum.room);
+                let potentials = |integrals: &Integrals<V>| {
+                    V::vectorize(
+                        #[inline(always)]
+                        || {
+                            [
+                                integrals.psi0[0].times(hertz),
+                                integrals.psi0[1].times(hertz),
+                            ]
+                        },
+                    )
+                };
+                let samples = profile.sample(&self.solver, sum.harmonics, &batch, &mut sum.room);
+                let (integrals, _, measures) = self.refine(sum, &batch, &mut |integrals, _| {
+                    samples.terms(&potentials(integrals))
+                })?;
+                profile.add(&batch, &samples, &potentials(&integrals), &mut sum.field);
+                (Vec::new(), measures)
+            }
+        };
+        V::vectorize(
+            #[inline(always)]
+            || {
+                for (value, terms) in sum.values.iter_mut().zip(&terms) {
+                    *value = terms.value.mul_add(batch.weights, *value);
+                }
+            },
+        );
+        Ok(measures)
+    }
+
+    /// The numbers of lanes that hold a row's field and its values.
+    fn lengths(&self) -> [usize; 2] {
+        if let Summand::Along(profile) = &self.summand {
+            profile.lengths()
+        } else {
+            [0, self.task.observables.len()]
+        }
+    }
+
+    fn row<'t>(
+        &self,
+        mut sum: RowSum<'_, V>,
+        totals: &'t Totals<V>,
+    ) -> Result<SolvedRow<'t>, Error> {
+        let (row, thresholds) = (sum.row, sum.thresholds);
+        let Some(first) = self.solver.first_mode(row, self.task.kind != Kind::Waves) else {
+            return Ok((vec![Tally::ZERO; thresholds.len()], Box::new(|| ())));
+        };
+        sum.field = vec![Complex::integer(0); self.lengths()[0]];
+        let tallies = if self.task.elements.is_spherical() {
+            tally(&self.add_modes(&mut sum, 0, 1)?, thresholds.len())
+        } else {
+            let scan = Scan {
+                first,
+                band: self.outline.band(row),
+                window: self.outline.window(),
+                lanes: V::COUNT,
+                thresholds,
+            };
+            scan.run(&mut |first, count| self.add_modes(&mut sum, first, count))?
+        };
+        let values = if let Summand::Along(profile) = &self.summand {
+            profile.finish(row.m, &sum.field)
+        } else {
+            sum.values
+        };
+        let waves = sum.waves.unwrap_or_default();
+        let add = move || {
+            let mut totals = totals.lock().unwrap_or_else(PoisonError::into_inner);
+            totals.1.extend(waves);
+            V::vectorize(
+                #[inline(always)]
+                || {
+                    for (total, &value) in totals.0.iter_mut().zip(&values) {
+                        *total = *total + value;
+                    }
+                },
+            );
+        };
+        Ok((tallies, Box::new(add)))
+    }
+
+    fn solve(&self, l: u32, cut: &Cut, lists: bool) -> Result<(Degree, Vec<ListedWave<T>>), Error> {
+        let (elements, harmonics) = (&self.task.elements, self.solver.harmonics.degree(l));
+        let totals: Totals<V> = Mutex::new((vec![V::integer(0); self.lengths()[1]], Vec::new()));
+        let search = RowSearch {
+            l: l as i32,
+            x: elements.x.rough(),
+            sense: elements.sense(),
+            is_planar: cut.is_planar,
+            is_near_field: self.task.kind != Kind::Waves,
+            thresholds: &cut.thresholds,
+        };
+        let found = search.run(&|row| {
+            let sum = RowSum {
+                l,
+                row,
+                harmonics: &harmonics,
+                thresholds: &cut.thresholds,
+                room: Room::new(),
+                refinement: 1.0,
+                values: vec![V::integer(0); self.task.observables.len()],
+                field: Vec::new(),
+                waves: lists.then(Vec::new),
+            };
+            self.row(sum, &totals)
+        })?;
+        let (values, waves) = totals.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let across_lanes = |value: &V| {
+            (0..V::COUNT).fold(Widest::integer(0), |sum, lane| {
+                sum + value.lane(lane).to_widest()
+            })
+        };
+        let values = match &self.summand {
+            Summand::Along(profile) => profile.unpack(&values),
+            _ => values.iter().map(across_lanes).collect(),
+        };
+        Ok((
+            Degree {
+                values,
+                tallies: found.tallies,
+                off_plane: found.off_plane,
+            },
+            waves,
+        ))
+    }
+}
+
+/// A mode's aliasing may be this share of the threshold for a whole row.
+const ALIAS_SHARE: f64 = 0.03;
+/// Each batch tries this share of the extra samples that the last one needed.
+const RELAXATION: f64 = 0.97;
+
+impl<T: Real, V: Lanes<Scalar = T>> AnyEngine for Engine<'_, V> {
+    fn degree(&self, l: u32, cut: &Cut) -> Result<Degree, Error> {
+        Ok(self.solve(l, cut, false)?.0)
+    }
+
+    fn completions(&self) -> Result<Vec<Completion>, Error> {
+        let points = if let Kind::Along { points, .. } = self.task.kind {
+            Some(points)
+        } else {
+            None
+        };
+        complete::<Wide<V>>(
+            &self.solver.quadrature.path,
+            self.task.observables,
+            points,
+            T::BITS + GUARD_BITS / 2,
+        )
+    }
+
+    fn list(&self, cuts: &[&Cut], sink: &mut WaveSink<'_>) -> Result<(), Error> {
+        let mut listing = Listing::new(self.task.wanted);
+        for (l, cut) in (crate::angular::LOWEST_DEGREE..).zip(cuts) {
+            let (degree, waves) = self.solve(l, cut, true)?;
+            listing.add_degree(waves, &degree.tallies, &cut.thresholds);
+        }
+        listing.emit(&|row, n| self.solver.frequency(row, n).to_widest(), sink);
+        Ok(())
+    }
+}

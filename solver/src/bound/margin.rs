@@ -1,0 +1,186 @@
+//! From the degrees to each observable's value and error. Every margin that enters an error bar is here,
+//! in `scan` and `rows` for the modes left out, or in `quadrature` for the samples not taken.
+
+use super::completion::Completion;
+use super::scan::Tally;
+use super::task::{Degree, Kind, Task};
+use crate::number::{Arithmetic, Lanes, NumberType, Size, Widest};
+use crate::sum::{Bounded, MeanSums, exponential_remainder};
+
+/// The round-off of many modes adds in quadrature. This makes the sum a bound.
+const ROUND_OFF_MARGIN: f64 = 3.0;
+/// A fit's own estimate of its error is multiplied by the first number, plus the second over the
+/// decay of the radiation. Deep in the field, successive orders agree better than they are accurate.
+const FIT_MARGIN: (f64, f64) = (2.0, 0.8);
+const LARGEST_FIT_MARGIN: f64 = 32.0;
+/// Until the radiation has fallen by this many digits the modes are not asymptotic, and a fit may
+/// settle on a wrong value. The error then covers this many times the terms that radiation stands for.
+const ASYMPTOTIC_DIGITS: f64 = 2.0;
+const UNSEEN_MARGIN: f64 = 100.0;
+
+/// One observable's sum.
+#[derive(Clone)]
+pub(crate) struct Total {
+    /// The value, or one for each point.
+    pub values: Vec<Bounded<Widest>>,
+    /// The share of the error that comes from the degrees that were summed.
+    pub(super) within_degrees: Size,
+}
+
+impl Total {
+    /// The largest value and the largest error.
+    pub(super) fn extent(&self) -> (Size, Size) {
+        let widest = |(value, error): (Size, Size), point: &Bounded<Widest>| {
+            (value.max(Size::of(point.value)), error.max(point.error))
+        };
+        self.values.iter().fold((Size::ZERO, Size::ZERO), widest)
+    }
+}
+
+pub(super) fn round_off(kind: Kind, tally: &Tally) -> Size {
+    if kind == Kind::Waves {
+        tally.noise
+    } else {
+        Size(tally.variance.0 / 2.0) * ROUND_OFF_MARGIN
+    }
+}
+
+pub(super) fn degree_error(kind: Kind, tally: &Tally) -> Size {
+    tally.truncation + round_off(kind, tally)
+}
+
+pub(super) struct Summation<'a> {
+    pub task: &'a Task<'a>,
+    /// From the lowest up.
+    pub degrees: &'a [&'a Degree],
+    pub completions: &'a [Completion],
+    pub number: NumberType,
+    pub lmin: Option<u32>,
+    pub decay: f64,
+}
+
+impl Summation<'_> {
+    pub fn total(&self, channel: usize) -> Total {
+        let errors = self
+            .degrees
+            .iter()
+            .map(|degree| degree_error(self.task.kind, &degree.tallies[channel]));
+        let within_degrees = errors.clone().sum();
+        if self.task.kind != Kind::Waves {
+            return Total {
+                values: self.regularized(channel),
+                within_degrees,
+            };
+        }
+        // The sizes fall smoothly even where the terms change sign.
+        let size = |(degree, error): (&&Degree, Size)| Bounded {
+            value: degree.tallies[channel].size.to_widest(),
+            error,
+        };
+        let remainder = exponential_remainder(
+            &self
+                .degrees
+                .iter()
+                .zip(errors)
+                .map(size)
+                .collect::<Vec<_>>(),
+        );
+        let value = self.degrees.iter().fold(Widest::integer(0), |sum, degree| {
+            sum + degree.values[channel]
+        });
+        Total {
+            values: vec![Bounded {
+                value,
+                error: within_degrees + remainder,
+            }],
+            within_degrees,
+        }
+    }
+
+    /// The part that was asked for of an observable at one point. `at` gives the whole at any point.
+    fn part(
+        &self,
+        channel: usize,
+        point: usize,
+        at: impl Fn(usize) -> Bounded<Widest>,
+    ) -> Bounded<Widest> {
+        let Kind::Along {
+            points,
+            reversal: Some(reversal),
+        } = self.task.kind
+        else {
+            return at(point);
+        };
+        let elements = &self.task.elements;
+        let [radial, polar] = [elements.is_spherical(), elements.is_equatorial()]
+            .map(|is_still| if is_still { 1 } else { points });
+        let reversed = (radial - point / polar) % radial * polar + (polar - point % polar) % polar;
+        let sign = reversal * self.task.observables[channel].reversal.unwrap_or(1);
+        let value =
+            (at(point).value + at(reversed).value * Widest::integer(sign)) * Widest::constant(0.5);
+        Bounded {
+            value,
+            error: if reversed == point && sign < 0 {
+                Size::ZERO
+            } else {
+                at(point).error
+            },
+        }
+    }
+
+    fn regularized(&self, channel: usize) -> Vec<Bounded<Widest>> {
+        let (observable, completion) = (self.task.observables[channel], &self.completions[channel]);
+        let count = completion.values.len();
+        let modes = |point: usize| -> Vec<Bounded<Widest>> {
+            let mode = |degree: &&Degree| {
+                let error = degree_error(self.task.kind, &degree.tallies[channel]);
+                self.part(channel, point, |point| Bounded {
+                    value: degree.values[channel * count + point],
+                    error,
+                })
+            };
+            self.degrees.iter().map(mode).collect()
+        };
+        // What breaks the symmetry in time has no singular part.
+        let is_dissipative = match self.task.kind {
+            Kind::Along { reversal, .. } => {
+                reversal == Some(-1) || count == 1 && observable.reversal == Some(-1)
+            }
+            _ => observable.reversal == Some(-1),
+        };
+        let growth = observable
+            .growth
+            .unwrap_or(0)
+            .max(observable.derivatives as i32);
+        let sums = self.number.max(NumberType::DoubleDouble).run(MeanSums {
+            count,
+            modes: &modes,
+            leading: growth - growth % 2,
+            lmin: self.lmin,
+            margin: (FIT_MARGIN.0 + FIT_MARGIN.1 / self.decay).min(LARGEST_FIT_MARGIN),
+            converges: is_dissipative || observable.growth.is_none(),
+        });
+        let progress = self.decay * (self.degrees.len() + 1) as f64;
+        let finish = |(point, sum): (usize, Bounded<Widest>)| {
+            let completion = self.part(channel, point, |point| completion.values[point]);
+            let mut total = Bounded {
+                value: sum.value + completion.value,
+                error: sum.error + completion.error,
+            };
+            if progress < ASYMPTOTIC_DIGITS || !total.error.is_finite() {
+                let terms: Size = modes(point)
+                    .iter()
+                    .map(|mode: &Bounded<Widest>| Size::of(mode.value) + mode.error)
+                    .sum();
+                let unseen = terms * (UNSEEN_MARGIN * (1.0 / progress).max(1.0).powi(3));
+                total.error = if total.error.is_finite() {
+                    total.error.max(unseen * Size::from_digits(progress))
+                } else {
+                    unseen
+                };
+            }
+            total
+        };
+        sums.into_iter().enumerate().map(finish).collect()
+    }
+}

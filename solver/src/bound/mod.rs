@@ -1,0 +1,48 @@
+//! Any bound orbit of Kerr: its geodesic, and the sums over the modes (l, m, k, n).
+
+// The orbit.
+mod constants;
+mod elements;
+mod geodesic;
+mod outline;
+mod pendulum;
+
+// Kernels on lanes, and at points of the orbit.
+mod circle;
+mod memo;
+mod points;
+mod table;
+
+// One batch of modes.
+mod batch;
+mod cross;
+mod harmonics;
+mod quadrature;
+mod separation;
+
+// What the modes add up to.
+mod completion;
+mod profile;
+mod spectrum;
+mod terms;
+mod waves;
+
+// One degree.
+mod engine;
+mod rows;
+mod scan;
+mod task;
+
+// All degrees.
+mod checkpoint;
+mod degrees;
+mod forecast;
+mod margin;
+mod search;
+
+pub(crate) use constants::Constants;
+pub(crate) use elements::Elements;
+pub(crate) use profile::positions;
+pub(crate) use search::{Demand, Sums, check, search};
+pub(crate) use spectrum::WaveRecord;
+pub(crate) use task::{Kind, Task};

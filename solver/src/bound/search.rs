@@ -1,0 +1,523 @@
+//! Raising `lmax` and the accuracy of each degree until the digits are there.
+
+use super::completion::Completion;
+use super::degrees::{Accuracy, Degrees, Solved};
+use super::forecast::{Forecast, digits_of};
+use super::margin::{Summation, Total, degree_error, round_off};
+use super::outline::Outline;
+use super::spectrum::WaveSink;
+use super::task::{Degree, Kind, Task};
+use crate::Error;
+use crate::angular::LOWEST_DEGREE;
+use crate::number::{NumberType, Size, Widest};
+use crate::sum::Bounded;
+
+const MOST_ROUNDS: usize = 60;
+/// Across the orbit a solution of a higher degree would leave the range of a double.
+const MOST_VARIATION_DIGITS: f64 = 140.0;
+const MOST_LMAX: u32 = 400;
+/// The fewest degrees from which the error of a flux and that of a fit can be estimated.
+const LEAST_LMAX: [u32; 2] = [5, 12];
+/// The first round goes to this share of the forecast, and later ones this share of the rest.
+const CAUTION: f64 = 0.85;
+/// The error aimed at, over that asked for. The one reported is rounded up.
+const AIM: f64 = 0.85;
+/// A value that is still lost in its error this many digits below the goal is taken to be zero.
+const ZERO_DEPTH: f64 = 3.0;
+/// A row's threshold over a degree's allowance, on an equatorial and on an inclined orbit.
+const THRESHOLD_SHARES: [f64; 2] = [0.1, 0.005];
+/// Without digits to reach, the modes are wanted to within this many digits of the round-off.
+const ROUND_OFF_REACH: f64 = 3.5;
+/// A fit that takes this many times the forecast degrees is held back by its modes' errors, and
+/// gets so many more guard digits.
+const STALLED: (f64, f64) = (1.2, 2.0);
+
+/// What the user asks of the search.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand {
+    pub digits: Option<u32>,
+    pub lmax: Option<u32>,
+    pub lmin: Option<u32>,
+    pub number: Option<NumberType>,
+    /// The most time to spend, on one core.
+    pub hours: f64,
+}
+
+/// One observable's result.
+pub(crate) struct Summed {
+    pub total: Total,
+    /// What to change, if it fell short.
+    pub shortfall: Option<String>,
+    /// From the lowest degree up, and the completion. Each is the first point's, in a profile.
+    pub modes: Vec<Bounded<Widest>>,
+    pub completion: Option<Bounded<Widest>>,
+}
+
+pub(crate) struct Sums {
+    pub lmax: u32,
+    /// The widest type that any degree took.
+    pub number: NumberType,
+    pub observables: Vec<Summed>,
+}
+
+/// What one observable still needs.
+enum Need {
+    Nothing,
+    /// An error no larger than this.
+    Error(Size),
+    /// It cannot be told from zero, so it has no relative accuracy to reach.
+    IsZero,
+}
+
+/// How well one observable is wanted.
+#[derive(Clone, Copy)]
+struct Aim {
+    /// The size of its terms.
+    scale: Size,
+    error: Size,
+    /// How many more digits each degree is to have.
+    guard_digits: f64,
+}
+
+struct Search<'a> {
+    task: &'a Task<'a>,
+    demand: Demand,
+    outline: &'a Outline,
+    forecast: &'a Forecast<'a>,
+    degrees: Degrees<'a>,
+    /// For each wanted observable.
+    aims: Vec<Aim>,
+    /// From the lowest degree up. `None` marks one that is to be solved, or solved again.
+    solved: Vec<Option<Solved>>,
+    completions: Option<(NumberType, Vec<Completion>)>,
+}
+
+fn least_lmax(task: &Task<'_>, demand: &Demand) -> u32 {
+    LEAST_LMAX[usize::from(task.kind != Kind::Waves)].max(demand.lmin.map_or(0, |lmin| lmin + 4))
+}
+
+fn most_lmax(outline: &Outline) -> u32 {
+    MOST_LMAX.min((MOST_VARIATION_DIGITS / outline.breadth.log10()) as u32)
+}
+
+/// The digits that each degree needs, and the last degree. Refuses a request that is out of reach.
+fn plan(
+    task: &Task<'_>,
+    demand: &Demand,
+    outline: &Outline,
+    forecast: &Forecast<'_>,
+) -> Result<(f64, u32), Error> {
+    let reach = digits_of(demand.number.unwrap_or(NumberType::Double)) - ROUND_OFF_REACH;
+    let digits = demand.digits.map(f64::from);
+    let lmax = demand
+        .lmax
+        .unwrap_or_else(|| forecast.lmax_for(digits.unwrap_or(reach)).ceil() as u32)
+        .max(least_lmax(task, demand));
+    let depth = digits.map_or(reach, |digits| digits + forecast.guard_digits(digits));
+    let hours = forecast.hours(lmax.min(10 * MOST_LMAX), depth, demand.number);
+    if hours.is_nan() || hours > demand.hours {
+        return Err(Error::InvalidInput(format!(
+            "this request would take about {} core-hours, with l up to {lmax}, and the limit is {}; ask for fewer digits, or raise max_hours",
+            two_digits(hours),
+            demand.hours
+        )));
+    } else if lmax > most_lmax(outline) {
+        return Err(Error::InvalidInput(format!(
+            "this request needs l up to about {lmax}, and the limit on this orbit is {}; ask for fewer digits or degrees",
+            most_lmax(outline)
+        )));
+    }
+    Ok((depth, lmax))
+}
+
+fn two_digits(number: f64) -> String {
+    let rounded: f64 = format!("{number:.1e}").parse().unwrap_or(number);
+    if (1e-3..1e6).contains(&rounded) {
+        rounded.to_string()
+    } else {
+        format!("{number:.1e}")
+    }
+}
+
+/// Refuses a request that is out of reach, without starting on it.
+pub(crate) fn check(task: &Task<'_>, demand: &Demand) -> Result<(), Error> {
+    let outline = Outline::new(task.elements)?;
+    plan(task, demand, &outline, &Forecast::new(task, &outline)).map(drop)
+}
+
+/// Sums the task's observables. `sink` gets the waves, if there is one.
+pub(crate) fn search(
+    task: &Task<'_>,
+    mut demand: Demand,
+    sink: Option<&mut WaveSink<'_>>,
+) -> Result<Sums, Error> {
+    let outline = Outline::new(task.elements)?;
+    let forecast = Forecast::new(task, &outline);
+    if demand.digits.is_none() {
+        demand.number = demand.number.or(Some(NumberType::Double));
+    }
+    let (depth, forecast_lmax) = plan(task, &demand, &outline, &forecast)?;
+    let degrees = Degrees::new(task, &outline, &forecast, demand.number)?;
+    let digits = demand.digits.map_or(depth, f64::from);
+    let aim = |channel: usize| {
+        let scale = degrees.pilot.tallies[channel].size;
+        // Terms of the metric cancel far more than their sum is small.
+        let points = degrees
+            .pilot
+            .values
+            .chunks(degrees.pilot.values.len() / task.observables.len())
+            .nth(channel)
+            .unwrap_or_default();
+        let largest = points
+            .iter()
+            .map(|&value| Size::of(value))
+            .fold(scale * 0.01, Size::max);
+        Aim {
+            scale: largest,
+            error: largest * Size::from_digits(digits) * AIM,
+            guard_digits: depth - digits,
+        }
+    };
+    let aims = (0..task.wanted).map(aim).collect();
+    let mut search = Search {
+        task,
+        demand,
+        outline: &outline,
+        forecast: &forecast,
+        degrees,
+        aims,
+        solved: Vec::new(),
+        completions: None,
+    };
+    let first = demand
+        .lmax
+        .unwrap_or((CAUTION * f64::from(forecast_lmax)) as u32);
+    let sums = search.run(first.max(least_lmax(task, &demand)))?;
+    if let Some(sink) = sink {
+        let cuts: Vec<_> = search
+            .solved
+            .iter()
+            .flatten()
+            .map(|solved| &solved.cut)
+            .take(sums.lmax as usize - 1)
+            .collect();
+        search
+            .degrees
+            .with_engine(sums.number, |engine| engine.list(&cuts, sink))?;
+    }
+    Ok(sums)
+}
+
+impl Search<'_> {
+    fn accuracy(&self) -> Accuracy {
+        let mut allowances: Vec<Size> = self
+            .aims
+            .iter()
+            .map(|aim| aim.error * Size::from_digits(aim.guard_digits))
+            .collect();
+        let digits = self
+            .aims
+            .iter()
+            .zip(&allowances)
+            .map(|(aim, &allowance)| (allowance / aim.scale).digits())
+            .fold(0.0, f64::max);
+        allowances.resize(self.task.observables.len(), Size(f64::INFINITY));
+        let share = THRESHOLD_SHARES[usize::from(self.outline.tilt > 1e-3)];
+        Accuracy {
+            cut: self.degrees.cut(
+                allowances
+                    .iter()
+                    .map(|&allowance| allowance * share)
+                    .collect(),
+            ),
+            allowances,
+            digits,
+        }
+    }
+
+    fn number(&self) -> NumberType {
+        self.solved
+            .iter()
+            .flatten()
+            .map(|solved| solved.number)
+            .max()
+            .unwrap_or(NumberType::Double)
+    }
+
+    /// Solves the degrees that are missing up to `lmax`, and the completions.
+    fn extend(&mut self, lmax: u32) -> Result<(), Error> {
+        self.solved
+            .resize_with((lmax + 1 - LOWEST_DEGREE) as usize, || None);
+        let missing: Vec<u32> = (LOWEST_DEGREE..)
+            .zip(&self.solved)
+            .filter(|(_, solved)| solved.is_none())
+            .map(|(l, _)| l)
+            .collect();
+        for (l, solved) in missing
+            .iter()
+            .zip(self.degrees.solve(&missing, &self.accuracy())?)
+        {
+            self.solved[(l - LOWEST_DEGREE) as usize] = Some(solved);
+        }
+        let number = self.solved[0]
+            .as_ref()
+            .map_or(NumberType::Double, |lowest| lowest.number);
+        if self.task.kind != Kind::Waves
+            && self
+                .completions
+                .as_ref()
+                .is_none_or(|known| known.0 < number)
+        {
+            self.completions = Some((
+                number,
+                self.degrees
+                    .with_engine(number, |engine| engine.completions())?,
+            ));
+        }
+        Ok(())
+    }
+
+    fn completions(&self) -> &[Completion] {
+        self.completions.as_ref().map_or(&[], |known| &known.1)
+    }
+
+    fn totals(&self, lmax: u32) -> Vec<Total> {
+        let degrees: Vec<&Degree> = self
+            .solved
+            .iter()
+            .flatten()
+            .map(|solved| &solved.degree)
+            .collect();
+        let summation = Summation {
+            task: self.task,
+            degrees: &degrees[..(lmax + 1 - LOWEST_DEGREE) as usize],
+            completions: self.completions(),
+            number: self.number(),
+            lmin: self.demand.lmin,
+            decay: self.forecast.decay,
+        };
+        (0..self.task.wanted)
+            .map(|channel| summation.total(channel))
+            .collect()
+    }
+
+    fn need(&self, channel: usize, total: &Total) -> Need {
+        let Some(digits) = self.demand.digits.map(f64::from) else {
+            return Need::Nothing;
+        };
+        let ((value, error), relative) = (total.extent(), Size::from_digits(digits) * AIM);
+        let scale = self.aims[channel].scale.max(
+            self.completions()
+                .get(channel)
+                .map_or(Size::ZERO, |completion| completion.scale),
+        );
+        // Far from the hole, a part of the metric may honestly lie far below its own terms.
+        let weak_field = if self.task.kind == Kind::Waves {
+            0.0
+        } else {
+            3.0 * self.outline.periastron.log10()
+        };
+        let floor = scale * Size::from_digits(digits + ZERO_DEPTH + weak_field);
+        if error <= value * relative {
+            Need::Nothing
+        } else if error < value * 0.5 || error > scale * 0.01 {
+            Need::Error(value.max(Size(scale.0.min(error.0) - 8.0)) * relative)
+        } else if error > floor {
+            Need::Error((error * relative).max(floor * 0.5))
+        } else {
+            Need::IsZero
+        }
+    }
+
+    /// Asks more of each degree, if that is what holds an observable back, and marks those that fall short.
+    fn tighten(&mut self, channel: usize, total: &Total, lmax: u32) -> bool {
+        let (kind, aim) = (self.task.kind, &mut self.aims[channel]);
+        let mut tolerated = aim.error * Size::from_digits(aim.guard_digits) * 10.0;
+        if kind == Kind::Waves {
+            if total.within_degrees <= aim.error * 0.6 {
+                return false;
+            }
+            tolerated = aim.error * (0.3 / f64::from(lmax - 1));
+            let worst = self
+                .solved
+                .iter()
+                .flatten()
+                .map(|solved| {
+                    degree_error(kind, &solved.degree.tallies[channel])
+                        / solved.cut.thresholds[channel]
+                })
+                .fold(Size::ZERO, Size::max);
+            let share = THRESHOLD_SHARES[usize::from(self.outline.tilt > 1e-3)];
+            aim.guard_digits = aim.guard_digits.max(
+                (tolerated / aim.error / (worst * share).max(Size(0.0)))
+                    .digits()
+                    .min(aim.guard_digits + 3.0),
+            );
+        }
+        let (accuracy, mut any) = (self.accuracy(), false);
+        for place in &mut self.solved {
+            let falls_short = |solved: &Solved| {
+                degree_error(kind, &solved.degree.tallies[channel]) > tolerated
+                    && solved.cut.thresholds[channel] > accuracy.cut.thresholds[channel] * 1.5
+            };
+            any |= place.take_if(|solved| falls_short(solved)).is_some();
+        }
+        any
+    }
+
+    /// Whether the type that the user chose is too noisy for an observable.
+    fn is_noise_bound(&self, channel: usize) -> bool {
+        let (aim, kind) = (self.aims[channel], self.task.kind);
+        let tolerated = aim.error * if kind == Kind::Waves { 0.5 } else { 1e-2 };
+        self.demand.number.is_some()
+            && self
+                .solved
+                .iter()
+                .flatten()
+                .any(|solved| round_off(kind, &solved.degree.tallies[channel]) > tolerated)
+    }
+
+    /// The next `lmax` for one observable, or what stands in its way.
+    fn advance(
+        &mut self,
+        channel: usize,
+        total: &Total,
+        goal: Size,
+        lmax: u32,
+    ) -> Result<u32, String> {
+        self.aims[channel].error = goal;
+        let (error, aim) = (total.extent().1, self.aims[channel]);
+        if self.is_noise_bound(channel) {
+            return Err("raise the precision, or leave it unset".into());
+        }
+        let expected = self.forecast.lmax_for((goal / aim.scale).digits());
+        let is_fit = self.task.kind != Kind::Waves;
+        let patience = STALLED.0
+            + (aim.guard_digits
+                - self
+                    .forecast
+                    .guard_digits(self.demand.digits.unwrap_or(0).into()))
+                / 10.0;
+        if is_fit && f64::from(lmax) > patience * expected.max(LEAST_LMAX[1].into()) {
+            self.aims[channel].guard_digits += STALLED.1;
+        }
+        let solves_again = self.tighten(channel, total, lmax);
+        if solves_again && (is_fit || error < total.within_degrees + goal * 0.4) {
+            return Ok(lmax);
+        }
+        let missing = (goal / if error.is_finite() { error } else { aim.scale }).digits();
+        let wish = self.forecast.lmax_after(lmax, missing.max(0.0));
+        let next = (lmax + 1 + u32::from(is_fit))
+            .max((f64::from(lmax) + CAUTION * (wish - f64::from(lmax))) as u32)
+            .min(2 * lmax);
+        let hours = self
+            .forecast
+            .hours(next, self.accuracy().digits, self.demand.number);
+        if self.demand.lmax.is_some() {
+            if solves_again {
+                Ok(lmax)
+            } else {
+                Err(format!(
+                    "raise lmax to about {}, or leave it unset",
+                    next.max(wish as u32)
+                ))
+            }
+        } else if next > most_lmax(self.outline) {
+            Err("the sum converges too slowly on this orbit; ask for fewer digits".into())
+        } else if hours > self.demand.hours {
+            Err(format!(
+                "going on would take about {} core-hours; ask for fewer digits, or raise max_hours",
+                two_digits(hours)
+            ))
+        } else {
+            Ok(next)
+        }
+    }
+
+    fn run(&mut self, mut lmax: u32) -> Result<Sums, Error> {
+        let mut limits: Vec<Option<String>> = vec![None; self.task.wanted];
+        let mut totals = Vec::new();
+        for round in 1..=MOST_ROUNDS {
+            self.extend(lmax)?;
+            totals = self.totals(lmax);
+            let mut next = None;
+            for (channel, total) in totals.iter().enumerate().filter(|_| round < MOST_ROUNDS) {
+                if let Need::Error(goal) = self.need(channel, total) {
+                    match self.advance(channel, total, goal, lmax) {
+                        Ok(wish) => next = next.max(Some(wish)),
+                        Err(limit) => limits[channel] = Some(limit),
+                    }
+                }
+            }
+            match next {
+                Some(next) => lmax = next,
+                None if self.solved.iter().any(Option::is_none) => {}
+                None => break,
+            }
+        }
+        if let Some(forced) = self.demand.lmax.filter(|&forced| forced < lmax) {
+            // So few degrees say nothing about their own error, which comes from a longer sum.
+            for (total, short) in totals.iter_mut().zip(self.totals(forced)) {
+                for (long, short) in total.values.iter_mut().zip(short.values) {
+                    *long = Bounded {
+                        value: short.value,
+                        error: long.error + Size::of(short.value - long.value),
+                    };
+                }
+            }
+            lmax = forced;
+        }
+        let summed = |(channel, (total, limit)): (usize, (Total, Option<String>))| {
+            self.summed(channel, total, limit, lmax)
+        };
+        Ok(Sums {
+            lmax,
+            number: self.number(),
+            observables: totals
+                .into_iter()
+                .zip(limits)
+                .enumerate()
+                .map(summed)
+                .collect(),
+        })
+    }
+
+    fn summed(&self, channel: usize, mut total: Total, limit: Option<String>, lmax: u32) -> Summed {
+        let solved = self.solved.iter().flatten().map(|solved| &solved.degree);
+        let terms: Size = solved
+            .clone()
+            .map(|degree| degree.tallies[channel].size)
+            .sum();
+        for value in total
+            .values
+            .iter_mut()
+            .filter(|value| !value.error.is_finite())
+        {
+            // The terms have not begun to fall, so no digit is claimed.
+            value.error = terms * f64::from(lmax * lmax);
+        }
+        let shortfall = match self.need(channel, &total) {
+            Need::Nothing => None,
+            Need::IsZero => Some(
+                "the value cannot be told from zero, so only its absolute error has meaning".into(),
+            ),
+            Need::Error(_) => limit.or_else(|| {
+                Some("the sum converges too slowly; raise lmax, or ask for fewer digits".into())
+            }),
+        };
+        let mode = |degree: &Degree| Bounded {
+            value: degree.values[channel * total.values.len()],
+            error: degree_error(self.task.kind, &degree.tallies[channel]),
+        };
+        let modes = solved.map(mode).take(lmax as usize - 1).collect();
+        Summed {
+            total,
+            shortfall,
+            modes,
+            completion: self
+                .completions()
+                .get(channel)
+                .map(|completion| completion.values[0]),
+        }
+    }
+}

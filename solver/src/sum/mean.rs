@@ -1,0 +1,73 @@
+//! Sums of l-modes that are already the mean of the two sides, for orbits that have many such series.
+
+use rayon::prelude::*;
+
+use super::power_series::PowerSeries;
+use super::{Bounded, geometric};
+use crate::number::{Arithmetic, Job, Lanes, Real, Size, Wide, Widest};
+
+/// A bound on the terms after these, which fall exponentially. It is infinite if they don't.
+pub(crate) fn exponential_remainder(modes: &[Bounded<Widest>]) -> Size {
+    geometric::remainder(modes)
+}
+
+/// Regularizes `count` series, each from the lowest degree up.
+pub(crate) struct MeanSums<'a> {
+    pub count: usize,
+    pub modes: &'a (dyn Fn(usize) -> Vec<Bounded<Widest>> + Sync),
+    /// The highest even power of L that the modes may hold.
+    pub leading: i32,
+    pub lmin: Option<u32>,
+    /// Multiplies the fit's own estimate of its error.
+    pub margin: f64,
+    /// Whether the modes are known to need no regularization, so that a plain sum may do better.
+    pub converges: bool,
+}
+
+impl Job for MeanSums<'_> {
+    type Output = Vec<Bounded<Widest>>;
+
+    fn run<V: Lanes>(self) -> Self::Output {
+        each(self.count, &|place| self.sum::<V>(&(self.modes)(place)))
+    }
+}
+
+fn each(count: usize, sum: &(dyn Fn(usize) -> Bounded<Widest> + Sync)) -> Vec<Bounded<Widest>> {
+    (0..count).into_par_iter().map(sum).collect()
+}
+
+impl MeanSums<'_> {
+    fn sum<V: Lanes>(&self, modes: &[Bounded<Widest>]) -> Bounded<Widest> {
+        let plain = Bounded {
+            value: modes
+                .iter()
+                .fold(Widest::integer(0), |sum, mode| sum + mode.value),
+            error: modes.iter().map(|mode| mode.error).sum(),
+        };
+        if modes
+            .iter()
+            .all(|mode| Size::of(mode.value) + mode.error == Size::ZERO)
+        {
+            return plain;
+        }
+        let narrowed = |mode: &Bounded<Widest>| Bounded {
+            value: Wide::<V>::from_widest(mode.value),
+            error: mode.error,
+        };
+        let narrowed: Vec<_> = modes.iter().map(narrowed).collect();
+        let tail = PowerSeries::<V>::fit(&narrowed, self.leading, &[], self.lmin)
+            .tail()
+            .result;
+        let remainder = geometric::remainder(modes) * 2.0;
+        if self.converges && remainder < tail.error * self.margin {
+            return Bounded {
+                error: plain.error + remainder,
+                ..plain
+            };
+        }
+        Bounded {
+            value: plain.value + tail.value.to_widest(),
+            error: plain.error + tail.error * self.margin,
+        }
+    }
+}
