@@ -1,4 +1,4 @@
-//! Turns the formula files into this crate's kernels.
+//! Checks the formula files' identities, and turns the files into this crate's kernels.
 
 use std::error::Error;
 use std::path::PathBuf;
@@ -27,7 +27,12 @@ fn generate() -> Result<(), Box<dyn Error>> {
     for directory in &directories {
         println!("cargo::rerun-if-changed={}", directory.display());
     }
-    let rust = Formulas::compile(Source::read_directories(&directories)?)?.rust()?;
+    let formulas = Formulas::compile(Source::read_directories(&directories)?)?;
+    formulas.check_identities()?;
+    for warning in formulas.warnings() {
+        println!("cargo::warning={warning}");
+    }
+    let rust = formulas.rust()?;
     let output = PathBuf::from(env::var_os("OUT_DIR").ok_or("run this through cargo")?);
     Ok(fs::write(output.join("kernels.rs"), rust)?)
 }

@@ -7,26 +7,36 @@
 //! This is a build tool of `selfforce`, which pins its version. Its Rust API is not stable.
 
 mod algebra;
+mod check;
 mod diagnostic;
 mod emit;
 mod fault;
 mod graph;
+mod inspect;
+mod layers;
 mod limits;
 mod lower;
 mod model;
-#[cfg(feature = "numeric")]
+mod mutate;
 mod numeric;
 mod resolve;
 mod source;
+mod spelling;
 mod syntax;
+mod tables;
+pub mod tool;
 
 use std::thread;
 
 pub use diagnostic::Report;
+pub use emit::export::Language;
+pub use emit::tape::Table;
 pub use lower::OperationCount;
-#[cfg(feature = "numeric")]
+pub use model::Observable;
+pub use mutate::Survivor;
 pub use numeric::Tree;
-pub use source::Source;
+pub use source::{Origin, Source, hash};
+pub use tables::Tables;
 
 use diagnostic::{Diagnostic, suggest};
 use emit::Variant;
@@ -46,10 +56,14 @@ pub struct Formulas {
     sources: Vec<Source>,
     files: Vec<Vec<Statement>>,
     variants: Vec<Variant>,
+    /// Whether only what a user's files add was compiled.
+    is_partial: bool,
+    /// The variants that could not be built on a user's files, and so have no observables.
+    lost: Vec<String>,
 }
 
 /// Identifies one kernel of one variant.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct KernelId {
     variant: usize,
     kernel: usize,
@@ -76,68 +90,134 @@ fn on_deep_stacks<T: Send>(jobs: impl IntoIterator<Item = impl FnOnce() -> T + S
     })
 }
 
+fn parse_all(sources: &[Source]) -> Result<Vec<Vec<Statement>>, Report> {
+    let mut errors: Vec<Diagnostic> = Vec::new();
+    let parse = |(file, source): (usize, &Source)| {
+        syntax::parse(file, &source.text)
+            .map_err(|error| errors.push(*error))
+            .ok()
+    };
+    let mut files: Vec<Vec<Statement>> = sources.iter().enumerate().filter_map(parse).collect();
+    if !errors.is_empty() {
+        return Err(Report::new(&errors, sources));
+    }
+    layers::prefer_own_observables(sources, &mut files);
+    Ok(files)
+}
+
 impl Formulas {
+    /// Tries the identities of one variant, and builds no kernel.
+    pub fn check(sources: Vec<Source>, variant: &str) -> Result<usize, Report> {
+        let files = parse_all(&sources)?;
+        on_deep_stacks([|| check::check(&sources, &files, variant, true)])
+            .remove(0)
+            .map_err(|errors| Report::new(&errors, &sources))
+    }
+
     /// Checks the files and builds every kernel.
     pub fn compile(sources: Vec<Source>) -> Result<Self, Report> {
-        let mut errors: Vec<Diagnostic> = Vec::new();
-        let parse = |(file, source): (usize, &Source)| {
-            syntax::parse(file, &source.text)
-                .map_err(|error| errors.push(*error))
-                .ok()
+        Self::build(sources, false)
+    }
+
+    /// Builds only what a user's files add, unless they replace a built-in file.
+    pub fn compile_own(sources: Vec<Source>) -> Result<Self, Report> {
+        let is_partial = sources.iter().all(|source| source.replaced.is_none());
+        Self::build(sources, is_partial)
+    }
+
+    fn build(sources: Vec<Source>, is_partial: bool) -> Result<Self, Report> {
+        let (files, mut errors) = (parse_all(&sources)?, Vec::new());
+        let wanted =
+            |statement: &Statement| !is_partial || layers::serves_own(&sources, &files, statement);
+        let compile = |files: &[Vec<Statement>], name: &str| -> Result<_, Vec<Diagnostic>> {
+            let mut model = resolve::resolve(&sources, files, name, &wanted)?;
+            Ok((lower::lower(&mut model)?, model))
         };
-        let files: Vec<Vec<Statement>> = sources.iter().enumerate().filter_map(parse).collect();
-        let mut variants: Vec<Variant> = Vec::new();
-        if errors.is_empty() {
-            let (sources, files) = (&sources, &files);
-            let jobs = resolve::variants(files).into_iter().map(|name| {
-                move || -> Result<_, Vec<Diagnostic>> {
-                    let mut model = resolve::resolve(sources, files, &name)?;
-                    Ok((lower::lower(&mut model)?, model))
-                }
-            });
-            for outcome in on_deep_stacks(jobs) {
-                let first = variants.iter().map(|variant| variant.programs.len()).sum();
-                match outcome {
-                    Ok((programs, model)) => variants.push(Variant {
-                        model,
-                        programs,
-                        first,
-                    }),
-                    Err(found) => errors.extend(found),
-                }
+        let names = resolve::variants(&files);
+        let outcomes = on_deep_stacks(names.iter().map(|name| || compile(&files, name)));
+        let (mut variants, mut lost) = (Vec::<Variant>::new(), Vec::new());
+        for (name, mut outcome) in names.iter().zip(outcomes) {
+            if outcome.is_err()
+                && let Some(original) = layers::fallback(&sources, &files, name)
+                && let Ok((programs, mut model)) =
+                    on_deep_stacks([|| compile(&original, name)]).remove(0)
+            {
+                model.observables.clear();
+                lost.push(name.clone());
+                outcome = Ok((programs, model));
+            }
+            let first = variants.iter().map(|variant| variant.programs.len()).sum();
+            match outcome {
+                Ok((programs, model)) => variants.push(Variant {
+                    model,
+                    programs,
+                    first,
+                }),
+                Err(found) => errors.extend(found),
+            }
+        }
+        if !errors.is_empty() {
+            return Err(Report::new(&errors, &sources));
+        }
+        Ok(Self {
+            sources,
+            files,
+            variants,
+            is_partial,
+            lost,
+        })
+    }
+
+    /// What a user should know about the outcome.
+    pub fn warnings(&self) -> Vec<String> {
+        let warning = |variant: &String| {
+            format!(
+                "the variant `{variant}` has no observables, since it cannot be built on the files \
+                 that replace built-in ones; start again from their current versions to get it back"
+            )
+        };
+        self.lost.iter().map(warning).collect()
+    }
+
+    /// Tries every `identity` and every declared gauge at random points, and returns how many
+    /// there are in all variants.
+    pub fn check_identities(&self) -> Result<usize, Report> {
+        let (sources, files, all) = (&self.sources, &self.files, !self.is_partial);
+        let jobs = resolve::variants(files)
+            .into_iter()
+            .filter(|name| !self.lost.contains(name))
+            .map(|name| move || check::check(sources, files, &name, all));
+        let (mut count, mut errors) = (0, Vec::new());
+        for outcome in on_deep_stacks(jobs) {
+            match outcome {
+                Ok(tried) => count += tried,
+                Err(found) => errors.extend(found),
             }
         }
         if errors.is_empty() {
-            Ok(Self {
-                sources,
-                files,
-                variants,
-            })
+            Ok(count)
         } else {
-            Err(Report::new(&errors, &sources))
+            Err(Report::new(&errors, sources))
         }
+    }
+
+    /// Changes each sign and number in turn, or a sample of some size from a seed. Returns how
+    /// many changes it tried, and those that no identity noticed.
+    pub fn mutate(
+        &mut self,
+        sample: Option<(usize, u64)>,
+    ) -> Result<(usize, Vec<Survivor>), Report> {
+        self.check_identities()?;
+        on_deep_stacks([|| mutate::mutate(&self.sources, &mut self.files, sample)])
+            .remove(0)
+            .map_err(|errors| Report::new(&errors, &self.sources))
     }
 
     /// The Rust source of all kernels.
     pub fn rust(&self) -> Result<String, Report> {
-        emit::rust(&self.variants, &self.hash())
+        emit::rust(&self.variants, &self.sources, &hash(&self.sources))
             .map(emit::pretty)
             .map_err(|error| Report::new(&[*error], &self.sources))
-    }
-
-    /// The 64-bit FNV-1a hash of the files' names and texts.
-    fn hash(&self) -> String {
-        let bytes = self
-            .sources
-            .iter()
-            .flat_map(|source| [&source.name, &source.text])
-            .flat_map(|text| text.bytes().chain([0]));
-        format!(
-            "{:016x}",
-            bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash
-                ^ u64::from(byte))
-            .wrapping_mul(0x100_0000_01b3))
-        )
     }
 
     /// Every kernel, in the order of the generated `PROGRAMS`.
@@ -181,29 +261,5 @@ impl Formulas {
     pub fn operations(&self, id: KernelId) -> [OperationCount; 3] {
         [Stage::Orbit, Stage::Degree, Stage::Call]
             .map(|stage| self.variants[id.variant].programs[id.kernel].count(stage))
-    }
-
-    /// The kernel as readable Rust, under its source line and operation counts.
-    pub fn listing(&self, id: KernelId) -> String {
-        emit::listing::listing(&self.variants[id.variant], id.kernel, &self.sources)
-    }
-
-    /// Every definition of `name` as LaTeX, under its source line.
-    pub fn latex(&self, name: &str) -> Result<String, Report> {
-        let equation = |statement: &Statement| {
-            let equation = emit::latex::definition(statement, name)?;
-            Some(format!(
-                "% {}\n{equation}\n",
-                statement.span.place(&self.sources)
-            ))
-        };
-        let text: String = self.files.iter().flatten().filter_map(equation).collect();
-        if text.is_empty() {
-            Err(Report::plain(format!(
-                "no `let`, `operator`, `ode` or `observable` is called `{name}`"
-            )))
-        } else {
-            Ok(text)
-        }
     }
 }

@@ -2,6 +2,10 @@
 
 /// Bytes in one formula file.
 pub const FILE_SIZE: usize = 1 << 20;
+/// Formula files in one folder.
+pub const FILES: usize = 1_000;
+/// Files of any kind that are looked at to find them.
+pub const FOLDER_ENTRIES: usize = 100_000;
 /// Brackets, signs and exponents inside one another.
 pub const NESTING: usize = 64;
 /// Definitions that wait on one another.
@@ -25,6 +29,6 @@ pub const TERMS: usize = 200_000;
 /// Products of terms formed while expanding one kernel.
 pub const EXPANSION_WORK: usize = 100_000_000;
 /// Stack for the recursive passes, enough for the depths above.
-pub const STACK_BYTES: usize = 512 << 20;
+pub const STACK_BYTES: usize = 96 << 20;
 /// Derivatives of one field whose coefficients a kernel lists.
 pub const JET_ORDER: u32 = 5;

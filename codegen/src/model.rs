@@ -15,17 +15,11 @@ pub(crate) struct Model {
     pub positive: Vec<(Id, Span)>,
     /// Where each divisor was written, to blame it if it turns out to vanish.
     pub divisors: FxHashMap<Id, Span>,
-    pub identities: Vec<Identity>,
     pub interfaces: Vec<Interface>,
     pub kernels: Vec<Kernel>,
     pub observables: Vec<Observable>,
-}
-
-#[cfg_attr(not(feature = "numeric"), expect(dead_code))]
-pub(crate) struct Identity {
-    pub span: Span,
-    /// The components of the two sides.
-    pub sides: Vec<(Id, Id)>,
+    /// The observables that the files declare, but that were not wanted.
+    pub left_out: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +28,17 @@ pub(crate) enum Shape {
     Complex,
     /// So many complex numbers.
     Array(usize),
+}
+
+impl Shape {
+    /// How many real numbers it consists of.
+    pub fn reals(self) -> usize {
+        match self {
+            Self::Real => 1,
+            Self::Complex => 2,
+            Self::Array(length) => 2 * length,
+        }
+    }
 }
 
 /// The signature that a declaration gives to one kernel or to a family of them.
@@ -83,9 +88,9 @@ pub(crate) enum Form {
     Jets(Vec<usize>, u32),
 }
 
-/// Refers to its kernels by position in [`Model::kernels`].
+/// Refers to its kernels by their positions among those of its variant.
 #[derive(Clone, Debug)]
-pub(crate) struct Observable {
+pub struct Observable {
     pub name: String,
     pub meaning: String,
     pub units: String,

@@ -37,7 +37,7 @@ fn mistakes_get_a_place_a_caret_and_a_hint() {
     for source in folder("fail") {
         let compiled = Formulas::compile(vec![Source::new(&source.name, &source.text)]);
         let message = compiled
-            .and_then(|formulas| formulas.rust())
+            .and_then(|formulas| formulas.check_identities().and_then(|_| formulas.rust()))
             .expect_err(&source.name)
             .to_string()
             + "\n";
@@ -60,7 +60,7 @@ fn mistakes_get_a_place_a_caret_and_a_hint() {
 
 #[test]
 fn a_false_identity_is_reported_with_its_line() {
-    let mut formulas = compile(
+    let formulas = compile(
         "input x: real;\nidentity sin(x)^2 + cos(x)^2 == 1;\nidentity sin(x) == x - x^3/6;",
     )
     .unwrap();

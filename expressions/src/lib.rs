@@ -3,22 +3,27 @@
 //! `build.rs` reads every `.sf` file here, and `cargo formula kernel NAME` shows the result.
 //! This crate is a part of `selfforce`, which pins its version. Its Rust API is not stable.
 
+mod catalogue;
+mod load;
 mod number;
 mod observable;
 mod program;
 
-#[allow(clippy::all)]
+#[allow(clippy::all, non_snake_case)]
 mod generated {
-    pub(crate) use crate::program::foreign;
+    use crate::catalogue::Embedded;
     pub(crate) use crate::{Arithmetic, Elementary, Observable, Prepared, Program, Sides, Target};
 
     include!(concat!(env!("OUT_DIR"), "/kernels.rs"));
 }
 
+pub use catalogue::{BUILT_IN, Catalogue};
 pub use generated::{
     FORMULA_HASH, OBSERVABLES, PROGRAMS, PerDegree, PerOrbit, Variant, bound, evaluate_compiled,
     kernels,
 };
+pub use load::{embedded_sources, load};
 pub use number::{Arithmetic, Elementary, Target};
 pub use observable::{Observable, Sides};
 pub use program::{Function, Prepared, Program, Step};
+pub use selfforce_codegen::{Source, tool};

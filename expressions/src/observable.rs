@@ -14,7 +14,7 @@ pub enum Sides {
 }
 
 /// One observable in one variant.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Observable {
     /// Its name.
     pub name: &'static str,

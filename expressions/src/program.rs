@@ -1,6 +1,6 @@
 //! The stages of a kernel that run seldom: once per orbit, once per degree, or all of a cold one.
 
-use crate::{Elementary, PerDegree, PerOrbit, Variant};
+use crate::{Arithmetic, Elementary, PerDegree, PerOrbit, Target, Variant};
 
 /// A letter and two little-endian 32-bit operands, as the generator's `emit/tape.rs` writes them.
 type Instruction = [u8; 9];
@@ -19,6 +19,9 @@ pub struct Program {
     pub(crate) orbit_end: usize,
     pub(crate) integers: &'static [i128],
     pub(crate) exports: &'static [usize],
+    /// The last stage and its outputs, in place of compiled code, if it was loaded at run time.
+    pub(crate) last_code: &'static [u8],
+    pub(crate) last_outputs: &'static [usize],
 }
 
 /// A program whose orbit stage has run.
@@ -68,7 +71,44 @@ impl Program {
         results
     }
 
-    #[inline]
+    /// Runs the last stage of a kernel that was loaded at run time.
+    #[inline(always)]
+    pub(crate) fn interpret<V: Arithmetic, T: Target, const IN: usize, const OUT: usize>(
+        &self,
+        constants: &[V],
+        parameters: [V; IN],
+    ) -> [V; OUT] {
+        let results = self.run_last::<V, T>(constants, &parameters);
+        std::array::from_fn(|place| results[self.last_outputs[place]])
+    }
+
+    /// Apart from its callers, so that each number type compiles it once.
+    #[inline(never)]
+    fn run_last<V: Arithmetic, T: Target>(&self, constants: &[V], parameters: &[V]) -> Vec<V> {
+        let code: &[Instruction] = self.last_code.as_chunks().0;
+        let mut results = Vec::with_capacity(constants.len() + code.len());
+        results.extend_from_slice(constants);
+        T::run(
+            #[inline(always)]
+            || {
+                for &instruction in code {
+                    results.push(match self.decode(instruction) {
+                        Step::Input { place, .. } => parameters[place],
+                        Step::Add(a, b) => results[a] + results[b],
+                        Step::Subtract(a, b) => results[a] - results[b],
+                        Step::Multiply(a, b) => results[a] * results[b],
+                        Step::Divide(a, b) => results[a] / results[b],
+                        Step::Negate(a) => -results[a],
+                        Step::Call(Function::Sqrt, a) => results[a].sqrt(),
+                        _ => unreachable!("a last stage has arithmetic and roots only"),
+                    });
+                }
+            },
+        );
+        results
+    }
+
+    #[inline(always)]
     fn decode(&self, [letter, a0, a1, a2, a3, b0, b1, b2, b3]: Instruction) -> Step {
         let [a, b] =
             [[a0, a1, a2, a3], [b0, b1, b2, b3]].map(|bytes| u32::from_le_bytes(bytes) as usize);
@@ -176,12 +216,4 @@ impl<W: Elementary> Prepared<W> {
             .map(|&export| lookup(&self.results, &later, export))
             .collect()
     }
-}
-
-#[cold]
-pub(crate) fn foreign(program: &Program) -> ! {
-    unreachable!(
-        "`{}` was run through the module of another kernel",
-        program.name
-    )
 }

@@ -25,7 +25,7 @@ struct Solved<V: Lanes> {
 
 impl<V: Lanes> Solved<V> {
     fn new(mode: &Mode) -> Result<Self, Error> {
-        let orbit = Background::of(&mode.orbit).bind();
+        let orbit = Background::of(&mode.orbit).using(mode.formulas.0).bind();
         let orders = vec![mode.m.unsigned_abs(); V::COUNT];
         let batch = Solver::new(&orbit, RadialForm::Teukolsky, mode.l)?
             .degree(mode.l)
@@ -97,7 +97,7 @@ fn harmonic<V: Lanes>(mode: &Mode, theta: Widest) -> Result<[Wide<V>; 3], Error>
         theta
     });
     let [eigenvalue, value, slope] = angular::at_angle::<V>(
-        &Background::of(&mode.orbit).bind(),
+        &Background::of(&mode.orbit).using(mode.formulas.0).bind(),
         mode.l,
         mode.m.unsigned_abs(),
         theta,

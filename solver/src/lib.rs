@@ -53,6 +53,7 @@ pub use api::catalogue::{FORMULA_HASH, observables};
 pub use api::compute::{compute, compute_with, modes, printed_force_offset};
 pub use api::decimal::{ComplexDecimal, Decimal};
 pub use api::error::Error;
+pub use api::formulas::Formulas;
 pub use api::isco::isco_shift;
 pub use api::mode::{AngularValue, MetricValue, Mode, RadialCheck, RadialValue};
 pub use api::monitor::Monitor;

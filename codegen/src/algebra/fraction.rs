@@ -70,7 +70,7 @@ impl Fraction {
 }
 
 /// A fraction as `scale * monomial * rest * powers of known factors`.
-pub(super) struct Factored {
+pub(crate) struct Factored {
     pub scale: Rational,
     pub monomial: Monomial,
     pub rest: Polynomial,
@@ -235,7 +235,7 @@ impl Ring {
         self.sum(vec![re, imaginary])
     }
 
-    pub(super) fn factored(&self, fraction: &Fraction) -> Result<Factored> {
+    pub fn factored(&self, fraction: &Fraction) -> Result<Factored> {
         let mut monomial = fraction.numerator.common_monomial();
         let mut rest = fraction.numerator.over_monomial(&monomial);
         let mut powers: BTreeMap<usize, i32> = self

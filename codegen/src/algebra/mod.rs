@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::fault::Fault;
 use crate::graph::{Function, Stage};
 use crate::limits;
-pub(crate) use expand::Expander;
+pub(crate) use expand::{Expander, LinearForm};
 pub(crate) use fraction::Fraction;
 use polynomial::Terms;
 pub(crate) use polynomial::{Monomial, Polynomial, Var};

@@ -1,71 +1,71 @@
 //! Shows what the generator makes of the formula files.
 
 use std::io::Write;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use selfforce_codegen::{Formulas, Source};
+use selfforce_codegen::{Formulas, Source, Survivor, tool};
 
-const USAGE: &str = "\
-usage: cargo formula COMMAND
+fn usage() -> String {
+    format!(
+        "usage: cargo formula COMMAND
 
-  list           every kernel, with its operations per orbit, per degree and per call
-  kernel NAME    a kernel as Rust; NAME may be redshift or kerr/redshift
-  latex NAME     a definition as LaTeX
-  tree NAME      a kernel before optimization, as one line of JSON for each node
-  check          try every identity at random points
+  {}
+  mutate [N [SEED]]          change each sign and number in turn, or a sample of N, and fail at one
+                             that no identity notices and expressions/checks/unpinned.txt lacks
 
-Formulas are read from ./expressions, and then from $SELFFORCE_FORMULAS if that is set.";
+Formulas are read from ./expressions, and then from $SELFFORCE_FORMULAS if that is set.
+",
+        tool::COMMANDS
+    )
+}
+
+fn sources() -> std::io::Result<Vec<Source>> {
+    let built_in = Source::read_directories(&["expressions".into()])?;
+    let own = match std::env::var_os("SELFFORCE_FORMULAS").filter(|folder| !folder.is_empty()) {
+        Some(folder) => Source::read_directories(&[folder.into()])?,
+        None => Vec::new(),
+    };
+    Ok(tool::sources(built_in, own))
+}
 
 fn run(arguments: &[&str]) -> Result<String, Box<dyn std::error::Error>> {
-    let compile = || -> Result<Formulas, Box<dyn std::error::Error>> {
-        let directories: Vec<PathBuf> = [
-            Some("expressions".into()),
-            std::env::var_os("SELFFORCE_FORMULAS").map(Into::into),
-        ]
-        .into_iter()
-        .flatten()
-        .collect();
-        Ok(Formulas::compile(Source::read_directories(&directories)?)?)
-    };
-    Ok(match *arguments {
-        ["list"] => {
-            let formulas = compile()?;
-            let row = |id| {
-                let ((variant, name), [orbit, degree, call]) = (
-                    formulas.name(id),
-                    formulas.operations(id).map(|count| count.total()),
-                );
-                format!(
-                    "{:<48} {orbit:>6} {degree:>6} {call:>6}\n",
-                    format!("{variant}/{name}")
-                )
-            };
-            format!("{:<48}  orbit degree   call\n", "kernel")
-                + &formulas.kernels().into_iter().map(row).collect::<String>()
+    Ok(match arguments {
+        [] => return Err(usage().into()),
+        ["help" | "--help" | "-h"] => usage(),
+        ["mutate", sample @ ..] if sample.len() <= 2 => {
+            let size = sample.first().map(|size| size.parse()).transpose()?;
+            let seed = sample.get(1).map_or(Ok(0), |seed| seed.parse())?;
+            let mut formulas = Formulas::compile(sources()?)?;
+            let (tried, survivors) = formulas.mutate(size.map(|size| (size, seed)))?;
+            judge(tried, &survivors)?
         }
-        ["kernel", name] => {
-            let formulas = compile()?;
-            formulas
-                .find(name)?
-                .into_iter()
-                .map(|id| formulas.listing(id))
-                .collect::<Vec<_>>()
-                .join("\n")
-        }
-        ["latex", name] => compile()?.latex(name)?,
-        ["tree", name] => {
-            let mut formulas = compile()?;
-            formulas
-                .find(name)?
-                .into_iter()
-                .map(|id| formulas.tree(id).export())
-                .collect()
-        }
-        ["check"] => format!("{} identities hold\n", compile()?.check_identities()?),
-        ["help" | "--help" | "-h"] => format!("{USAGE}\n"),
-        _ => return Err(USAGE.into()),
+        _ => tool::run(arguments, sources()?)?,
     })
+}
+
+/// Fails if a survivor is not in the list of those that are known, with their reasons.
+fn judge(tried: usize, survivors: &[Survivor]) -> Result<String, String> {
+    let known = std::fs::read_to_string("expressions/checks/unpinned.txt").unwrap_or_default();
+    let is_known = |survivor: &Survivor| {
+        let entry = format!("{}: {}", survivor.file, survivor.text);
+        known.lines().any(|line| line == entry)
+    };
+    let unknown: Vec<String> = survivors
+        .iter()
+        .filter(|survivor| !is_known(survivor))
+        .map(|survivor| format!("{survivor}\n"))
+        .collect();
+    let summary = format!(
+        "{tried} changes: {} fail an identity, {} are excused, {} go unnoticed",
+        tried - survivors.len(),
+        survivors.len() - unknown.len(),
+        unknown.len()
+    );
+    if unknown.is_empty() {
+        Ok(summary + "\n")
+    } else {
+        Err(unknown.concat() + &summary)
+    }
 }
 
 fn main() -> ExitCode {

@@ -1,10 +1,12 @@
-//! The table of observables.
+//! The tables of observables and of formula files.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::Variant;
+use super::signature::signatures;
 use crate::model::Observable;
+use crate::source::{Origin, Source};
 
 pub(super) fn observables(variants: &[Variant]) -> TokenStream {
     let rows = variants.iter().flat_map(|variant| {
@@ -73,5 +75,29 @@ fn row(variant: &Variant, observable: &Observable) -> TokenStream {
             analytic_powers: &[#(#powers),*],
             constants: #constants,
         }
+    }
+}
+
+/// What loading further files at run time needs to know of this build.
+pub(super) fn for_loading(variants: &[Variant], sources: &[Source]) -> TokenStream {
+    let files = sources.iter().map(|source| {
+        let (name, text, is_own) = (&source.name, &source.text, source.origin == Origin::Own);
+        let replaced = source
+            .replaced
+            .as_ref()
+            .map_or(quote!(None), |text| quote!(Some(#text)));
+        quote!(Embedded { name: #name, text: #text, is_own: #is_own, replaced: #replaced })
+    });
+    let rows = variants.iter().map(|variant| {
+        let (name, ident) = (&variant.model.variant, variant.ident());
+        let signatures = signatures(&variant.model)
+            .into_iter()
+            .map(|signature| signature.text);
+        quote!((#name, Variant::#ident, &[#(#signatures),*]))
+    });
+    quote! {
+        pub(crate) static SOURCES: &[Embedded] = &[#(#files),*];
+        /// Each variant, with the signatures that the solver was compiled against.
+        pub(crate) static VARIANTS: &[(&str, Variant, &[&str])] = &[#(#rows),*];
     }
 }

@@ -281,6 +281,11 @@ fn module(
     }
     if !interface.outputs.is_empty() {
         let output = gather(&interface.outputs);
+        let results: usize = interface
+            .outputs
+            .iter()
+            .map(|output| output.1.reals())
+            .sum();
         items.extend(structure("Output", " Outputs.", &interface.outputs));
         items.extend(if interface.cold {
             quote! {
@@ -297,10 +302,9 @@ fn module(
             quote! {
                 /// Runs the compiled stage on the constants from the stages before it.
                 #[inline(always)]
-                #[allow(unused_variables, unreachable_code)]
-                pub fn evaluate<V: Arithmetic, T: Target>(program: &Program, constants: &[V], input: &Input<V>) -> Output<V> {
+                                pub fn evaluate<V: Arithmetic, T: Target>(program: &Program, constants: &[V], input: &Input<V>) -> Output<V> {
                     let x = input.flatten();
-                    let y: &[V] = &match program.number { #(#arms)* _ => foreign(program) };
+                    let y: [V; #results] = match program.number { #(#arms)* _ => program.interpret::<V, T, _, _>(constants, x) };
                     #output
                 }
             }

@@ -1,9 +1,10 @@
 //! A formula as LaTeX, in the form in which it was written.
 
+use crate::spelling::spelled_out;
 use crate::syntax::ast::{Entry, Expr, ExprKind, Index, Name, Statement, StatementKind};
 
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho varrho varpi sigma tau phi chi psi omega \
-                     Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega nabla partial eth";
+                     Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega nabla partial eth ell iota upsilon Upsilon";
 
 /// The statement as an equation, if it defines `wanted`.
 pub(crate) fn definition(statement: &Statement, wanted: &str) -> Option<String> {
@@ -58,7 +59,8 @@ pub(crate) fn definition(statement: &Statement, wanted: &str) -> Option<String> 
     (name.text == wanted).then_some(equation)
 }
 
-fn symbol(name: &str) -> String {
+pub(crate) fn symbol(name: &str) -> String {
+    let name = &*spelled_out(name);
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
     let is_letter = |word: &str| {
         word.chars().count() == 1 || GREEK.split_whitespace().any(|letter| letter == word)
@@ -87,7 +89,7 @@ fn script(indices: &[Index]) -> String {
     runs.collect()
 }
 
-fn bracket(inner: &str) -> String {
+pub(crate) fn bracket(inner: &str) -> String {
     format!("\\left({inner}\\right)")
 }
 

@@ -1,11 +1,15 @@
 //! Pass 5: Rust for the build, and listings for people.
 
 mod catalogue;
+pub(crate) mod derived;
+mod equations;
+pub(crate) mod export;
 mod interface;
 pub(crate) mod latex;
 pub(crate) mod listing;
+pub(crate) mod signature;
 mod statements;
-mod tape;
+pub(crate) mod tape;
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -15,6 +19,7 @@ use crate::graph::Jet;
 use crate::limits;
 use crate::lower::Program;
 use crate::model::Model;
+use crate::source::Source;
 
 /// A resolved variant with the program of each of its kernels.
 pub(crate) struct Variant {
@@ -25,7 +30,7 @@ pub(crate) struct Variant {
 }
 
 /// The items that the expressions crate includes.
-pub(crate) fn rust(variants: &[Variant], hash: &str) -> Result<TokenStream> {
+pub(crate) fn rust(variants: &[Variant], sources: &[Source], hash: &str) -> Result<TokenStream> {
     let names: Vec<_> = variants.iter().map(Variant::ident).collect();
     let docs = variants.iter().map(|variant| {
         format!(
@@ -64,6 +69,7 @@ pub(crate) fn rust(variants: &[Variant], hash: &str) -> Result<TokenStream> {
         });
     }
     let observables = catalogue::observables(variants);
+    let loading = catalogue::for_loading(variants, sources);
     Ok(quote! {
         /// A hash of the formula files.
         pub const FORMULA_HASH: &str = #hash;
@@ -76,6 +82,7 @@ pub(crate) fn rust(variants: &[Variant], hash: &str) -> Result<TokenStream> {
         pub static PROGRAMS: [Program; #count] = [#(#programs),*];
 
         #observables
+        #loading
         #stages
         #modules
         #functions

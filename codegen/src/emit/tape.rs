@@ -23,19 +23,33 @@ pub(super) fn constants(program: &Program) -> Vec<usize> {
     constants
 }
 
-pub(super) fn program(variant: &Variant, kernel: usize) -> TokenStream {
-    let (program, declared) = (&variant.programs[kernel], &variant.model.kernels[kernel]);
-    let (end, exports) = if declared.cold {
-        (program.ops.len(), program.outputs.clone())
-    } else {
-        (program.end_of(Stage::Degree), constants(program))
-    };
-    let (mut code, mut integers) = (Vec::new(), Vec::new());
-    for &(op, _) in &program.ops[..end] {
+/// A kernel as the expressions crate's `Program` holds it.
+pub struct Table {
+    /// Its name in the formula files.
+    pub name: String,
+    /// How many real numbers its last stage takes.
+    pub parameters: usize,
+    /// The instructions of every stage of a cold kernel, and otherwise of all but the last.
+    pub code: Vec<u8>,
+    /// How many of them run per orbit.
+    pub orbit_end: usize,
+    /// The integers that they refer to.
+    pub integers: Vec<i128>,
+    /// The instructions whose results the table gives.
+    pub exports: Vec<usize>,
+    /// The last stage of a kernel that is not cold. Its operands count through the exports first.
+    pub last_code: Vec<u8>,
+    /// The operands that are the last stage's outputs.
+    pub last_outputs: Vec<usize>,
+}
+
+fn encode(ops: impl Iterator<Item = Op>, integers: &mut Vec<i128>) -> Vec<u8> {
+    let mut code = Vec::new();
+    for op in ops {
         let (letter, a, b) = match op {
             Op::Input(stage, position) => (b'x', stage as usize, position),
             Op::Integer(value) => {
-                integers.push(Literal::i128_unsuffixed(value));
+                integers.push(value);
                 (b'n', integers.len() - 1, 0)
             }
             Op::Pi => (b'p', 0, 0),
@@ -53,14 +67,49 @@ pub(super) fn program(variant: &Variant, kernel: usize) -> TokenStream {
                 .flat_map(|operand| (operand as u32).to_le_bytes()),
         );
     }
-    let (name, variant_name, code) = (&declared.name, variant.ident(), Literal::byte_string(&code));
-    let [number, parameters, orbit_end] = [
-        variant.first + kernel,
-        declared.parameters.len(),
-        program.end_of(Stage::Orbit),
-    ]
-    .map(unsuffixed);
-    let exports = exports.into_iter().map(unsuffixed);
+    code
+}
+
+pub(crate) fn table(variant: &Variant, kernel: usize) -> Table {
+    let (program, declared) = (&variant.programs[kernel], &variant.model.kernels[kernel]);
+    let (end, exports) = if declared.cold {
+        (program.ops.len(), program.outputs.clone())
+    } else {
+        (program.end_of(Stage::Degree), constants(program))
+    };
+    let renumber = |operand: usize| match operand.checked_sub(end) {
+        Some(later) => exports.len() + later,
+        None => exports.partition_point(|&export| export < operand),
+    };
+    let (early, late) = program.ops.split_at(end);
+    let mut integers = Vec::new();
+    let last_outputs = program.outputs.iter().filter(|_| !declared.cold);
+    Table {
+        name: declared.name.clone(),
+        parameters: declared.parameters.len(),
+        code: encode(early.iter().map(|op| op.0), &mut integers),
+        orbit_end: program.end_of(Stage::Orbit),
+        last_code: encode(
+            late.iter().map(|op| op.0.renumbered(renumber)),
+            &mut integers,
+        ),
+        last_outputs: last_outputs.map(|&output| renumber(output)).collect(),
+        integers,
+        exports,
+    }
+}
+
+pub(super) fn program(variant: &Variant, kernel: usize) -> TokenStream {
+    let table = table(variant, kernel);
+    let (name, variant_name, code) = (
+        &table.name,
+        variant.ident(),
+        Literal::byte_string(&table.code),
+    );
+    let [number, parameters, orbit_end] =
+        [variant.first + kernel, table.parameters, table.orbit_end].map(unsuffixed);
+    let integers = table.integers.into_iter().map(Literal::i128_unsuffixed);
+    let exports = table.exports.into_iter().map(unsuffixed);
     quote! {
         Program {
             name: #name,
@@ -71,6 +120,8 @@ pub(super) fn program(variant: &Variant, kernel: usize) -> TokenStream {
             orbit_end: #orbit_end,
             integers: &[#(#integers),*],
             exports: &[#(#exports),*],
+            last_code: &[],
+            last_outputs: &[],
         }
     }
 }

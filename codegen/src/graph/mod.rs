@@ -46,7 +46,6 @@ pub(crate) struct Symbol {
     pub name: String,
     pub stage: Stage,
     /// Where identity checks sample it.
-    #[cfg_attr(not(feature = "numeric"), expect(dead_code))]
     pub range: (f64, f64),
 }
 

@@ -134,6 +134,23 @@ impl Graph {
         }
     }
 
+    /// Whether an ODE or its values hold the symbol, directly or through another ODE.
+    pub fn ode_holds(&self, ode: usize, symbol: Id) -> bool {
+        let (mut odes, mut next) = (vec![ode], 0);
+        while let Some(&ode) = odes.get(next) {
+            let roots = [&self.odes[ode].values[..], &[self.odes[ode].highest]].concat();
+            for node in self.reachable(&roots) {
+                match self[node] {
+                    _ if node == symbol => return true,
+                    Node::Solution(inner) if !odes.contains(&inner.ode) => odes.push(inner.ode),
+                    _ => {}
+                }
+            }
+            next += 1;
+        }
+        false
+    }
+
     /// Every node that the roots reach, children before parents.
     pub fn reachable(&self, roots: &[Id]) -> Vec<Id> {
         let mut seen: FxHashSet<Id> = FxHashSet::default();

@@ -6,7 +6,7 @@ mod program;
 
 use rustc_hash::FxHashMap;
 
-use crate::algebra::{Atom, Expander, Fraction, Monomial, Ring};
+use crate::algebra::{Atom, Expander, Fraction, LinearForm, Monomial, Ring};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::fault::Fault;
 use crate::graph::{Function, Graph, Id, Node, ONE, Stage};
@@ -17,28 +17,10 @@ pub(crate) use program::{Op, Program};
 
 /// One program for each of the model's kernels.
 pub(crate) fn lower(model: &mut Model) -> std::result::Result<Vec<Program>, Vec<Diagnostic>> {
-    let Model {
-        graph,
-        point,
-        positive,
-        kernels,
-        divisors,
-        is_general,
-        ..
-    } = model;
-    let mut lowering = Lowering {
-        graph,
-        point,
-        divisors,
-        is_general: *is_general,
-        ring: Ring::new(),
-        expanders: FxHashMap::default(),
-    };
-    lowering
-        .assume_positive(positive.clone())
-        .map_err(|error| vec![*error])?;
+    let kernels = model.kernels.clone();
+    let mut lowering = Lowering::new(model).map_err(|error| vec![*error])?;
     let (mut programs, mut errors) = (Vec::new(), Vec::new());
-    for kernel in kernels.iter() {
+    for kernel in &kernels {
         match lowering.kernel(kernel) {
             Ok(program) => programs.push(program),
             Err(error) if lowering.ring.work > crate::limits::EXPANSION_WORK => {
@@ -52,6 +34,20 @@ pub(crate) fn lower(model: &mut Model) -> std::result::Result<Vec<Program>, Vec<
     } else {
         Err(errors)
     }
+}
+
+/// The program of a kernel that need not be one of the model's own.
+pub(crate) fn one(model: &mut Model, kernel: &Kernel) -> Result<Program> {
+    Lowering::new(model)?.kernel(kernel)
+}
+
+/// The coefficient of each derivative of a field in an output's value, at the point.
+pub(crate) fn linear_form(model: &mut Model, output: &Output) -> Result<(Ring, LinearForm)> {
+    let mut lowering = Lowering::new(model)?;
+    let form = Expander::new(lowering.point.to_vec())
+        .form(lowering.graph, &mut lowering.ring, output.value)
+        .map_err(|fault| fault.at(output.span))?;
+    Ok((lowering.ring, (*form).clone()))
 }
 
 /// The symbols that feed each stage of a kernel, in order.
@@ -83,7 +79,20 @@ struct Lowering<'a> {
     expanders: FxHashMap<Vec<(Id, Id)>, Expander>,
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
+    fn new(model: &'a mut Model) -> Result<Self> {
+        let mut lowering = Self {
+            graph: &mut model.graph,
+            point: &model.point,
+            divisors: &model.divisors,
+            is_general: model.is_general,
+            ring: Ring::new(),
+            expanders: FxHashMap::default(),
+        };
+        lowering.assume_positive(model.positive.clone())?;
+        Ok(lowering)
+    }
+
     /// Takes the assumptions in any order in which each brings one new factor.
     fn assume_positive(&mut self, mut pending: Vec<(Id, Span)>) -> Result<()> {
         let mut place = 0;

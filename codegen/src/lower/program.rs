@@ -31,7 +31,7 @@ impl Op {
         operands
     }
 
-    fn renumbered(self, mut new: impl FnMut(usize) -> usize) -> Self {
+    pub fn renumbered(self, mut new: impl FnMut(usize) -> usize) -> Self {
         match self {
             Self::Add(a, b) => Self::Add(new(a), new(b)),
             Self::Subtract(a, b) => Self::Subtract(new(a), new(b)),

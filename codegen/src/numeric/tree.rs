@@ -1,12 +1,10 @@
 //! A kernel as the graph has it, before any algebra.
 
-use rustc_hash::FxHashMap;
-
-use super::Evaluator;
-use super::complex::{Complex, to_f64};
+use super::evaluator::{Evaluator, draw};
+use super::real::Real;
 use crate::graph::{Function, Graph, I, Id, Jet, Node, Rational, Stage, Substitution, ZERO};
 use crate::lower::stage_symbols;
-use crate::model::{Form, Model, Output, Shape};
+use crate::model::{Form, Model, Output};
 use crate::{Formulas, KernelId, on_deep_stacks};
 
 /// Where an output that is a polynomial gets evaluated.
@@ -106,58 +104,66 @@ fn with_weighted_jets(graph: &mut Graph, value: Id, fields: &[usize], order: u32
 impl Tree<'_> {
     /// Seeded inputs within their declared ranges: per orbit, per degree and per call.
     pub fn sample(&self, seed: u64) -> [Vec<f64>; 3] {
-        let mut evaluator = Evaluator {
-            values: FxHashMap::default(),
-            seed,
-        };
         self.inputs.each_ref().map(|symbols| {
             symbols
                 .iter()
-                .map(|&symbol| evaluator.draw(self.graph.symbols[symbol].range))
+                .map(|&symbol| draw((seed, symbol), self.graph.symbols[symbol].range))
                 .collect()
         })
     }
 
     /// The real and imaginary part of each output, computed with 320 bits.
     pub fn evaluate(&mut self, inputs: &[Vec<f64>; 3]) -> Vec<[f64; 2]> {
-        let mut values = FxHashMap::default();
+        let mut evaluator = Evaluator::new(0);
+        let values = &mut evaluator.values;
         for (&symbol, &value) in self.inputs.iter().flatten().zip(inputs.iter().flatten()) {
             values.insert(
                 self.graph.intern(Node::Symbol(symbol)),
-                Complex::from_f64(value),
+                Real::from_f64(value).into(),
             );
         }
         for (output, _) in &self.outputs {
             if let Form::Coefficients(symbol) = output.form {
-                values.insert(symbol, Complex::from_f64(POLYNOMIAL_ARGUMENT));
+                values.insert(symbol, Real::from_f64(POLYNOMIAL_ARGUMENT).into());
             }
         }
-        let mut evaluator = Evaluator { values, seed: 0 };
         let parts = |(_, id): &(Output, Id)| {
             let value = evaluator.value(self.graph, *id);
-            [to_f64(&value.re), to_f64(&value.im)]
+            [value.re.to_f64(), value.im.to_f64()]
         };
         on_deep_stacks([|| self.outputs.iter().map(parts).collect::<Vec<_>>()]).remove(0)
     }
 
+    /// The names of the inputs, in the order of [`Self::sample`].
+    pub fn input_names(&self) -> Vec<String> {
+        let symbols = self.inputs.iter().flatten();
+        symbols
+            .map(|&symbol| self.graph.symbols[symbol].name.clone())
+            .collect()
+    }
+
     /// Puts the real numbers that the generated kernel returns into the form of [`Self::evaluate`].
-    pub fn gather(&self, mut numbers: &[f64]) -> Vec<[f64; 2]> {
-        let gather = |(output, _): &(Output, Id)| {
-            let length = match output.shape {
-                Shape::Real => 1,
-                Shape::Complex => 2,
-                Shape::Array(length) => 2 * length,
+    pub fn gather(&self, numbers: &[f64]) -> Vec<[f64; 2]> {
+        self.gatherer()(numbers)
+    }
+
+    /// The same, for use when the tree is gone.
+    pub fn gatherer(&self) -> impl Fn(&[f64]) -> Vec<[f64; 2]> + use<> {
+        let lengths: Vec<usize> = self
+            .outputs
+            .iter()
+            .map(|output| output.0.shape.reals())
+            .collect();
+        move |mut numbers| {
+            let gather = |&length: &usize| {
+                let own = numbers.split_off(..length).unwrap_or_default();
+                [0, 1].map(|part| {
+                    let terms = own.iter().skip(part).step_by(2).rev();
+                    terms.fold(0.0, |sum, term| sum * POLYNOMIAL_ARGUMENT + term)
+                })
             };
-            let own = numbers.split_off(..length).unwrap_or_default();
-            [0, 1].map(|part| {
-                own.iter()
-                    .skip(part)
-                    .step_by(2)
-                    .rev()
-                    .fold(0.0, |sum, term| sum * POLYNOMIAL_ARGUMENT + term)
-            })
-        };
-        self.outputs.iter().map(gather).collect()
+            lengths.iter().map(gather).collect()
+        }
     }
 
     /// One line of JSON for each node, children first, for other tools to read. The last lines name the outputs.

@@ -1,50 +1,13 @@
 //! The functions that the language provides.
 
-use super::Resolver;
-use super::evaluate::Locals;
 use super::geometry::{determinant, inverse, permutation_symbol};
+use super::resolver::{Locals, Resolver};
 use super::tensor::Value;
+use super::vocabulary::USAGE;
 use crate::diagnostic::{Result, Span};
 use crate::graph::{Function, I, Id, Node, Rational};
 use crate::limits;
 use crate::syntax::ast::{Expr, Index, Name};
-
-pub(super) const CONSTANTS: [&str; 2] = ["i", "pi"];
-
-/// Each function beyond the elementary ones, with how it is called.
-const USAGE: [(&str, &str); 16] = [
-    ("d", "`d(X, r)` or `d(X, r, 2)`"),
-    ("partial", "`partial[a](X)`"),
-    (
-        "nabla",
-        "`nabla[a](X)`, or `nabla[a](X, G)` for another metric",
-    ),
-    ("conj", "`conj(X)`"),
-    ("Re", "`Re(X)`"),
-    ("Im", "`Im(X)`"),
-    ("weight", "`weight(X, 2)`"),
-    ("spin", "`spin(X)`"),
-    ("inverse", "`inverse(G)`"),
-    ("det", "`det(G)`"),
-    ("christoffel", "`christoffel(G)`"),
-    ("levi_civita", "`levi_civita(G)`"),
-    ("linear", "`linear(X)`"),
-    ("background", "`background(X)`"),
-    ("vary", "`vary(X, field)`"),
-    ("coefficient", "`coefficient(X, d(field, r))`"),
-];
-
-pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
-    USAGE
-        .iter()
-        .map(|entry| entry.0)
-        .chain(Function::ALL.map(Function::name))
-        .chain(CONSTANTS)
-}
-
-pub(super) fn is_function(name: &str) -> bool {
-    !CONSTANTS.contains(&name) && names().any(|known| known == name)
-}
 
 impl Resolver<'_> {
     pub(super) fn builtin(
@@ -78,6 +41,8 @@ impl Resolver<'_> {
                     |node| matches!(node, Node::Symbol(_)),
                     "a coordinate or a real input",
                 )?;
+                self.check_dependence(&value.components, variable, span)?;
+                self.check_in_use(&value.components, variable, span)?;
                 let order = order.first().map_or(Ok(1), |order| {
                     self.integer(order, locals, 0, limits::DERIVATIVE_ORDER)
                 })?;

@@ -1,13 +1,14 @@
 //! Statements, gathered into a model.
 
-use super::Resolver;
 use super::generalization::inherited_outputs;
-use super::scope::{Definition, defined_names};
+use super::resolver::Resolver;
+use super::scope::{Definition, defined_names, unique};
 use super::tensor::Value;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::graph::{Graph, I, Id, Jet, Node, Stage, Symbol};
 use crate::limits;
-use crate::model::{Form, Identity, Interface, Kernel, Model, Output, Shape};
+use crate::model::{Form, Interface, Kernel, Model, Output, Shape};
+use crate::spelling::spelled_out;
 use crate::syntax::ast::{self, Name, OutputShape, Signature, Statement, StatementKind, Variable};
 
 /// Where identity checks sample a variable that declares no range.
@@ -15,34 +16,22 @@ const DEFAULT_RANGE: (f64, f64) = (0.2, 0.9);
 
 /// A name that becomes a Rust identifier in generated code.
 fn exported(name: &Name, taken: bool) -> Result<String> {
-    let snake_case = name
-        .text
-        .chars()
-        .all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_');
-    if !snake_case || name.text == "gen" || syn::parse_str::<syn::Ident>(&name.text).is_err() {
-        let hint = "use lower-case ASCII letters, digits and `_`, and avoid Rust's keywords";
+    let spelled = spelled_out(&name.text);
+    if !spelled.is_ascii() || spelled == "gen" || syn::parse_str::<syn::Ident>(&spelled).is_err() {
+        let hint = "use Latin or Greek letters, digits and `_`, and avoid Rust's keywords";
         return Err(name.span.error(
             format!("`{}` cannot name something that the solver sees", name.text),
             hint,
         ));
     }
-    unique(name, taken)
-}
-
-pub(super) fn unique(name: &Name, taken: bool) -> Result<String> {
-    if taken {
-        return Err(name.span.error(
-            format!("`{}` is declared twice", name.text),
-            "rename or remove one",
-        ));
-    }
-    Ok(name.text.clone())
+    unique(name, taken).map(|_| spelled.into_owned())
 }
 
 impl<'a> Resolver<'a> {
     pub(super) fn into_model(
         mut self,
         variant: &str,
+        wanted: &dyn Fn(&Statement) -> bool,
     ) -> std::result::Result<Model, Vec<Diagnostic>> {
         let mut model = Model {
             variant: variant.to_owned(),
@@ -51,19 +40,28 @@ impl<'a> Resolver<'a> {
             point: Vec::new(),
             positive: Vec::new(),
             divisors: Default::default(),
-            identities: Vec::new(),
             interfaces: Vec::new(),
             kernels: Vec::new(),
             observables: Vec::new(),
+            left_out: Vec::new(),
         };
+        let (statements, others): (Vec<&Statement>, Vec<&Statement>) = self
+            .statements
+            .iter()
+            .partition(|statement| wanted(statement));
+        for statement in others {
+            if let StatementKind::Observable { name, .. } = &statement.kind {
+                model.left_out.push(name.text.clone());
+            }
+        }
         // Each round needs what the one before it declares.
         for round in [
-            Self::declare_symbols,
+            |resolver: &mut Self, statement, _: &mut Model| resolver.declare_symbols(statement),
             Self::declare,
             Self::declare_observable,
         ] {
             let mut errors = Vec::new();
-            for statement in self.statements.clone() {
+            for &statement in &statements {
                 errors.extend(
                     round(&mut self, statement, &mut model)
                         .err()
@@ -87,7 +85,7 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    fn declare_symbols(&mut self, statement: &'a Statement, _: &mut Model) -> Result<()> {
+    pub(super) fn declare_symbols(&mut self, statement: &'a Statement) -> Result<()> {
         self.check_single(statement)?;
         match &statement.kind {
             StatementKind::Coordinates(variables) => {
@@ -105,6 +103,7 @@ impl<'a> Resolver<'a> {
             StatementKind::Input {
                 variables,
                 complex,
+                solved,
                 stage,
             } => {
                 let stage = match stage {
@@ -131,7 +130,10 @@ impl<'a> Resolver<'a> {
                             }),
                         )?;
                     }
-                    self.variable(variable, stage, *complex);
+                    let id = self.variable(variable, stage, *complex);
+                    if *solved {
+                        self.solved.extend(self.graph.reachable(&[id]));
+                    }
                 }
             }
             StatementKind::Variant(name) => drop(exported(name, false)?),
@@ -172,7 +174,7 @@ impl<'a> Resolver<'a> {
         let range = variable.range.unwrap_or(DEFAULT_RANGE);
         let mut symbol = |suffix: &str| {
             self.graph.symbol(Symbol {
-                name: format!("{}{suffix}", variable.name.text),
+                name: format!("{}{suffix}", spelled_out(&variable.name.text)),
                 stage,
                 range,
             })
@@ -201,14 +203,6 @@ impl<'a> Resolver<'a> {
                 for value in values {
                     model.positive.push((self.plain(value, &[])?, value.span));
                 }
-            }
-            StatementKind::Identity { left, right } => {
-                let (mut first, second) = (self.evaluate(left, &[])?, self.evaluate(right, &[])?);
-                let second = first.align(&second, self.graph.coordinates.len(), right.span)?;
-                model.identities.push(Identity {
-                    span: statement.span,
-                    sides: first.components.into_iter().zip(second).collect(),
-                });
             }
             StatementKind::Kernel { signature, outputs } => {
                 self.declare_kernel(statement, signature, outputs, model)?

@@ -1,12 +1,13 @@
 //! The definitions that expressions reach: operators, tensors, fields, ODEs and the point.
 
-use super::Resolver;
-use super::evaluate::Locals;
+use super::resolver::{Locals, Resolver};
 use super::scope::Definition;
 use super::tensor::{Slot, Value, positions};
+use super::vocabulary::is_function;
 use crate::diagnostic::{Result, Span};
 use crate::graph::{Field, I, Id, ZERO};
 use crate::limits;
+use crate::spelling::spelled_out;
 use crate::syntax::ast::{Expr, ExprKind, Index, Name, StatementKind};
 
 impl<'a> Resolver<'a> {
@@ -20,7 +21,7 @@ impl<'a> Resolver<'a> {
     ) -> Result<Value> {
         let definition = match self.scopes.find(&name.text, name.span)? {
             Some(found) if matches!(found.statement.kind, StatementKind::Operator { .. }) => found,
-            _ if super::builtins::is_function(&name.text) => {
+            _ if is_function(&name.text) => {
                 return self.builtin(name, indices, arguments, span, locals);
             }
             _ => self.scopes.get(&name.text, name.span)?,
@@ -65,7 +66,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// Runs `work` with `definition` marked as under way, which is how cycles are found.
-    fn inside(
+    pub(super) fn inside(
         &mut self,
         definition: Definition<'a>,
         span: Span,
@@ -91,6 +92,7 @@ impl<'a> Resolver<'a> {
             );
             return Err(span.error(message, "put each definition above those that use it"));
         }
+        self.note_read(definition);
         self.active.push(definition);
         let result = work(self);
         self.active.pop();
@@ -98,6 +100,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn value_of(&mut self, definition: Definition<'a>, span: Span) -> Result<Value> {
+        self.note_read(definition);
         if let Some(known) = self.values.get(&definition.key()) {
             return known.clone();
         }
@@ -207,12 +210,14 @@ impl<'a> Resolver<'a> {
     }
 
     fn coordinate(&self, name: &Name) -> Result<Id> {
-        let axis = self.coordinate_named(&name.text).ok_or_else(|| {
-            name.span.error(
-                format!("`{}` is not a coordinate", name.text),
-                "name one from the `coordinates` statement",
-            )
-        })?;
+        let axis = self
+            .coordinate_named(&spelled_out(&name.text))
+            .ok_or_else(|| {
+                name.span.error(
+                    format!("`{}` is not a coordinate", name.text),
+                    "name one from the `coordinates` statement",
+                )
+            })?;
         Ok(self.graph.coordinates[axis])
     }
 

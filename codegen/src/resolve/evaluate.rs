@@ -1,15 +1,13 @@
 //! Expressions: arithmetic, names and substitutions.
 
-use super::Resolver;
+use super::resolver::{Locals, Resolver};
 use super::tensor::{Value, describe, multiply};
 use crate::diagnostic::{Result, Span};
 use crate::fault::Fault;
 use crate::graph::{Function, I, Id, Node, ONE, PI, Rational, Substitution, ZERO};
 use crate::limits;
+use crate::spelling::spelled_out;
 use crate::syntax::ast::{Expr, ExprKind, Name};
-
-/// The arguments of the operator being applied.
-pub(super) type Locals<'l> = &'l [(&'l str, Value)];
 
 impl Resolver<'_> {
     pub(super) fn evaluate(&mut self, expr: &Expr, locals: Locals<'_>) -> Result<Value> {
@@ -48,8 +46,11 @@ impl Resolver<'_> {
             }
             ExprKind::Where(inner, bindings) => {
                 let mut substitution = self.substitution(bindings, locals)?;
-                self.evaluate(inner, locals)?
-                    .map(|id| self.graph.substitute(id, &mut substitution))
+                let value = self.evaluate(inner, locals)?;
+                for &input in substitution.nodes.keys() {
+                    self.check_dependence(&value.components, input, span)?;
+                }
+                value.map(|id| self.graph.substitute(id, &mut substitution))
             }
             ExprKind::At(inner, name) => {
                 let mut substitution = Substitution::to_point(&self.point(Some(name))?);
@@ -107,11 +108,22 @@ impl Resolver<'_> {
         if let Some((_, value)) = locals.iter().find(|(local, _)| *local == name) {
             return Ok(value.clone());
         }
-        match name {
-            "i" => Ok(Value::scalar(I)),
-            "pi" => Ok(Value::scalar(PI)),
-            _ => self.value_of(self.scopes.get(name, span)?, span),
+        if name.contains('.') {
+            return self.member(name, span);
         }
+        // A name as it is written comes first, and then the same with or without Greek letters.
+        let spelled = spelled_out(name);
+        if self.scopes.find_exact(name, span)?.is_none() {
+            if let Some((_, value)) = locals.iter().find(|local| spelled_out(local.0) == spelled) {
+                return Ok(value.clone());
+            }
+            match &*spelled {
+                "i" => return Ok(Value::scalar(I)),
+                "pi" => return Ok(Value::scalar(PI)),
+                _ => {}
+            }
+        }
+        self.value_of(self.scopes.get(name, span)?, span)
     }
 
     fn sum(&mut self, terms: &[(bool, Expr)], locals: Locals<'_>) -> Result<Value> {
@@ -153,6 +165,14 @@ impl Resolver<'_> {
 
     fn power(&mut self, base: &Expr, exponent: &Expr, locals: Locals<'_>) -> Result<Value> {
         let value = self.evaluate(base, locals)?;
+        if let ([_, ..], ExprKind::Name(tensor), ExprKind::Name(index)) =
+            (&value.slots[..], &base.kind, &exponent.kind)
+        {
+            return Err(base.span.to(exponent.span).error(
+                format!("`{tensor}` is a tensor, and `^` outside brackets is a power"),
+                format!("an upper index is written `{tensor}[^{index}]`"),
+            ));
+        }
         let mut id = value.as_scalar(base.span)?;
         let power = self.constant(exponent, locals)?;
         match power.denom() {

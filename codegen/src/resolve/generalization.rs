@@ -16,7 +16,7 @@ pub(super) struct Selection<'a> {
     pub base: Option<Vec<&'a Statement>>,
 }
 
-pub(super) fn variant_of(file: &[Statement]) -> Option<&str> {
+pub(crate) fn variant_of(file: &[Statement]) -> Option<&str> {
     file.iter().find_map(|statement| match &statement.kind {
         StatementKind::Variant(name) => Some(name.text.as_str()),
         _ => None,
@@ -24,7 +24,7 @@ pub(super) fn variant_of(file: &[Statement]) -> Option<&str> {
 }
 
 /// The variant that `variant` generalizes.
-fn base_of<'a>(files: &'a [Vec<Statement>], variant: &str) -> Option<&'a Name> {
+pub(crate) fn base_of<'a>(files: &'a [Vec<Statement>], variant: &str) -> Option<&'a Name> {
     let own = files
         .iter()
         .filter(|file| variant_of(file) == Some(variant));
@@ -34,8 +34,19 @@ fn base_of<'a>(files: &'a [Vec<Statement>], variant: &str) -> Option<&'a Name> {
     })
 }
 
+/// Whether the variant can see the file.
+pub(crate) fn belongs_to(all: &[Vec<Statement>], file: &[Statement], variant: &str) -> bool {
+    variant_of(file).is_none_or(|own| {
+        own == variant || base_of(all, variant).is_some_and(|base| base.text == own)
+    })
+}
+
 impl<'a> Selection<'a> {
-    pub fn of(all: &'a [Vec<Statement>], variant: &str) -> Result<Self> {
+    pub fn of(
+        all: &'a [Vec<Statement>],
+        variant: &str,
+        is_hidden: impl Fn(usize) -> bool,
+    ) -> Result<Self> {
         let base = base_of(all, variant);
         if let Some(base) = base
             && (base_of(all, &base.text).is_some()
@@ -46,10 +57,9 @@ impl<'a> Selection<'a> {
                 "name a variant that generalizes no other",
             ));
         }
-        let is_seen = |own: &str| own == variant || base.is_some_and(|base| base.text == own);
-        let files: Vec<_> = all
-            .iter()
-            .map(|file| variant_of(file).is_none_or(is_seen).then_some(&file[..]))
+        let is_seen = |file: usize| !is_hidden(file) && belongs_to(all, &all[file], variant);
+        let files: Vec<_> = (0..all.len())
+            .map(|file| is_seen(file).then_some(&all[file][..]))
             .collect();
         let is_general: Vec<bool> = all
             .iter()

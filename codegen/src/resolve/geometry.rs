@@ -1,6 +1,6 @@
 //! What needs a metric: moving indices, the connection and covariant derivatives.
 
-use super::Resolver;
+use super::resolver::Resolver;
 use super::scope::Definition;
 use super::tensor::{Slot, Value, describe, multiply, offset, positions};
 use crate::diagnostic::{Result, Span};

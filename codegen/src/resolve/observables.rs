@@ -1,8 +1,7 @@
 //! An observable's declaration, turned into one kernel for each perturbation that it is applied to.
 
-use super::Resolver;
-use super::declarations::unique;
-use super::scope::Definition;
+use super::resolver::Resolver;
+use super::scope::{Definition, unique};
 use crate::diagnostic::{Result, Span, suggest};
 use crate::graph::{Id, ZERO};
 use crate::model::{Form, Interface, Kernel, Model, Observable, Output, Shape};

@@ -1,10 +1,13 @@
 //! Which definition a name means: the file's own, or else the nearest one that it imports.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
-use super::builtins;
-use crate::diagnostic::{Result, Span, suggest};
-use crate::source::Source;
+use super::vocabulary;
+use crate::diagnostic::{Diagnostic, Result, Span, suggest};
+use crate::source::{Origin, Source};
+use crate::spelling::{foreign_name, spelled_out};
 use crate::syntax::ast::{Expr, ExprKind, Name, Statement, StatementKind};
 
 #[derive(Clone, Copy)]
@@ -22,6 +25,8 @@ impl Definition<'_> {
 pub(super) struct Scopes<'a> {
     sources: &'a [Source],
     definitions: Vec<FxHashMap<&'a str, Definition<'a>>>,
+    /// The same definitions, with their Greek letters spelled out.
+    spelled_out: Vec<FxHashMap<Cow<'a, str>, Definition<'a>>>,
     /// For each file, the files it sees, grouped by distance. The first group is the file itself.
     visible: Vec<Vec<Vec<usize>>>,
 }
@@ -40,6 +45,16 @@ pub(super) fn defined_names(statement: &Statement) -> Vec<&Name> {
     }
 }
 
+pub(super) fn unique(name: &Name, taken: bool) -> Result<String> {
+    if taken {
+        return Err(name.span.error(
+            format!("`{}` is declared twice", name.text),
+            "rename or remove one",
+        ));
+    }
+    Ok(name.text.clone())
+}
+
 impl<'a> Scopes<'a> {
     /// `files` holds `None` for the files of other variants. `is_general` marks those of a
     /// variant that generalizes another.
@@ -53,7 +68,7 @@ impl<'a> Scopes<'a> {
         for statement in files.iter().flatten().copied().flatten() {
             let file = statement.span.file;
             for name in defined_names(statement) {
-                if builtins::CONSTANTS.contains(&name.text.as_str()) {
+                if vocabulary::CONSTANTS.contains(&name.text.as_str()) {
                     return Err(name.span.error(
                         format!("`{}` is built in", name.text),
                         "choose another name",
@@ -113,18 +128,41 @@ impl<'a> Scopes<'a> {
                 definitions[*holder].insert(name.text.as_str(), Definition { name, statement });
             }
         }
+        let respell = |names: &FxHashMap<&'a str, Definition<'a>>| {
+            let pairs = names
+                .iter()
+                .map(|(name, &found)| (spelled_out(name), found));
+            pairs.collect()
+        };
         Ok(Self {
             sources,
+            spelled_out: definitions.iter().map(respell).collect(),
             definitions,
             visible,
         })
     }
 
+    /// The definition of the name as it is written, or else of another spelling of its letters.
     pub fn find(&self, name: &str, span: Span) -> Result<Option<Definition<'a>>> {
+        if let Some(exact) = self.find_exact(name, span)? {
+            return Ok(Some(exact));
+        }
+        let spelled = spelled_out(name);
+        self.nearest(name, span, |file| self.spelled_out[file].get(&*spelled))
+    }
+
+    pub fn find_exact(&self, name: &str, span: Span) -> Result<Option<Definition<'a>>> {
+        self.nearest(name, span, |file| self.definitions[file].get(name))
+    }
+
+    fn nearest<'s>(
+        &'s self,
+        name: &str,
+        span: Span,
+        in_file: impl Fn(usize) -> Option<&'s Definition<'a>>,
+    ) -> Result<Option<Definition<'a>>> {
         for files in &self.visible[span.file] {
-            let mut found = files
-                .iter()
-                .filter_map(|&file| self.definitions[file].get(name));
+            let mut found = files.iter().filter_map(|&file| in_file(file));
             match (found.next(), found.next()) {
                 (Some(first), Some(second)) if first.key() != second.key() => {
                     let [first, second] =
@@ -140,56 +178,59 @@ impl<'a> Scopes<'a> {
     }
 
     pub fn get(&self, name: &str, span: Span) -> Result<Definition<'a>> {
-        self.find(name, span)?.ok_or_else(|| {
-            let hint = match self
-                .definitions
-                .iter()
-                .position(|names| names.contains_key(name))
+        self.find(name, span)?
+            .ok_or_else(|| span.error(format!("unknown name `{name}`"), self.hint(name, span)))
+    }
+
+    fn hint(&self, name: &str, span: Span) -> String {
+        if let Some(hint) = foreign_name(name) {
+            return hint;
+        }
+        let spelled = spelled_out(name);
+        let defines = |file: &usize| {
+            self.spelled_out[*file].contains_key(&spelled) && !self.sources[*file].is_check()
+        };
+        if let Some(file) = (0..self.sources.len()).find(defines) {
+            let stem = self.sources[file].stem();
+            return format!("it is defined in another file: add `use {stem};`");
+        }
+        let fallback = match name.split_once('_') {
+            Some((head, indices))
+                if (1..=2).contains(&indices.len())
+                    && self.find(head, span).is_ok_and(|found| found.is_some()) =>
             {
-                Some(file) => format!(
-                    "it is defined in another file: add `use {};`",
-                    self.sources[file].stem()
-                ),
-                None => {
-                    let files = self.visible[span.file].iter().flatten();
-                    let names = files.flat_map(|&file| self.definitions[file].keys().copied());
-                    suggest(
-                        name,
-                        names.chain(builtins::names()),
-                        "define it with `let` or `operator`",
-                    )
-                }
-            };
-            span.error(format!("unknown name `{name}`"), hint)
-        })
+                let indices: Vec<String> = indices.chars().map(String::from).collect();
+                return format!(
+                    "indices stand in brackets: write `{head}[{}]`",
+                    indices.join(",")
+                );
+            }
+            _ => "define it with `let` or `operator`",
+        };
+        let files = self.visible[span.file].iter().flatten();
+        let names = files.flat_map(|&file| self.definitions[file].keys().copied());
+        suggest(&spelled, names.chain(vocabulary::names()), fallback)
     }
 
     /// Checks the names in an operator's body, which is otherwise read only when it is applied.
     pub fn check_names(&self, expr: &Expr, parameters: &[Name]) -> Result<()> {
-        let (name, children): (Option<(&str, Span)>, Vec<&Expr>) = match &expr.kind {
-            ExprKind::Number(_) => (None, Vec::new()),
-            ExprKind::Name(name) => (Some((name, expr.span)), Vec::new()),
-            ExprKind::Sum(items) | ExprKind::Product(items) => {
-                (None, items.iter().map(|item| &item.1).collect())
-            }
-            ExprKind::Power(base, exponent) => (None, vec![base, exponent]),
-            ExprKind::Call {
-                name, arguments, ..
-            } => (Some((&name.text, name.span)), arguments.iter().collect()),
-            ExprKind::Indexed(inner, _) | ExprKind::At(inner, _) => (None, vec![inner]),
-            ExprKind::List(items) => (None, items.iter().collect()),
-            ExprKind::Where(inner, pairs) => (
-                None,
-                pairs.iter().map(|pair| &pair.1).chain([&**inner]).collect(),
-            ),
+        let name = match &expr.kind {
+            ExprKind::Name(name) => Some((name, expr.span)),
+            ExprKind::Call { name, .. } => Some((&name.text, name.span)),
+            _ => None,
         };
-        if let Some((name, span)) = name
-            && !parameters.iter().any(|parameter| parameter.text == name)
-            && !builtins::names().any(|builtin| builtin == name)
-        {
-            self.get(name, span)?;
+        if let Some((name, span)) = name {
+            let spelled = spelled_out(name);
+            let is_known = name.contains('.')
+                || parameters
+                    .iter()
+                    .any(|parameter| spelled_out(&parameter.text) == spelled)
+                || vocabulary::names().any(|builtin| builtin == spelled);
+            if !is_known {
+                self.get(name, span)?;
+            }
         }
-        children
+        expr.children()
             .into_iter()
             .try_for_each(|child| self.check_names(child, parameters))
     }
@@ -197,9 +238,21 @@ impl<'a> Scopes<'a> {
 
 fn find_file(name: &Name, sources: &[Source], files: &[Option<&[Statement]>]) -> Result<usize> {
     let present = || (0..files.len()).filter(|&file| files[file].is_some());
-    let matches: Vec<usize> = present()
+    let mut matches: Vec<usize> = present()
         .filter(|&file| sources[file].stem() == name.text)
         .collect();
+    // A new built-in file must not take the name of a user's file, nor the reverse.
+    let is_added = |source: &Source| source.origin == Origin::Own && source.replaced.is_none();
+    let importer = &sources[name.span.file];
+    let rank = |&file: &usize| {
+        let source = &sources[file];
+        (source.is_check(), is_added(source) != is_added(importer))
+    };
+    if let Some(error) = misplaced(name, &matches, sources, files) {
+        return Err(error);
+    }
+    let best = matches.iter().map(rank).min();
+    matches.retain(|file| Some(rank(file)) == best);
     match matches[..] {
         [file] => Ok(file),
         [] => {
@@ -222,6 +275,46 @@ fn find_file(name: &Name, sources: &[Source], files: &[Option<&[Statement]>]) ->
             "rename all but one",
         )),
     }
+}
+
+/// Finds a user's copy of a built-in file that another one imports, where it would replace nothing.
+fn misplaced(
+    name: &Name,
+    matches: &[usize],
+    sources: &[Source],
+    files: &[Option<&[Statement]>],
+) -> Option<Box<Diagnostic>> {
+    let of = |origin: Origin| {
+        matches
+            .iter()
+            .copied()
+            .find(|&file| sources[file].origin == origin)
+    };
+    let names = |file: usize| -> Vec<&str> {
+        let statements = files[file].unwrap_or_default().iter();
+        statements
+            .flat_map(defined_names)
+            .map(|name| name.text.as_str())
+            .collect()
+    };
+    let (importer, built_in, own) = (
+        &sources[name.span.file],
+        of(Origin::BuiltIn)?,
+        of(Origin::Own)?,
+    );
+    let (original, copy) = (names(built_in), names(own));
+    let shared = original.iter().filter(|name| copy.contains(name)).count();
+    let is_copy =
+        importer.origin == Origin::BuiltIn && !importer.is_check() && 2 * shared > original.len();
+    is_copy.then(|| {
+        name.span.error(
+            format!("several files are called `{}.sf`", name.text),
+            format!(
+                "to replace the built-in one, move {} to {} in your folder; otherwise rename it",
+                sources[own].name, sources[built_in].name
+            ),
+        )
+    })
 }
 
 fn by_distance(file: usize, imports: &[Vec<usize>]) -> Vec<Vec<usize>> {

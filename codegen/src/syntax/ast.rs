@@ -71,6 +71,8 @@ pub enum StatementKind {
     Input {
         variables: Vec<Variable>,
         complex: bool,
+        /// Depends on the orbit in a way that no formula gives.
+        solved: bool,
         stage: Option<Name>,
     },
     Assume(Vec<Expr>),
@@ -107,6 +109,11 @@ pub enum StatementKind {
     Identity {
         left: Expr,
         right: Expr,
+    },
+    /// A perturbation that leaves unchanged every observable which declares this gauge.
+    Gauge {
+        name: String,
+        perturbation: Expr,
     },
     Kernel {
         signature: Signature,
@@ -163,4 +170,60 @@ pub enum Entry {
     Formula(Name, Expr),
     Term(Name, Expr),
     Analytic(i32, Expr),
+}
+
+impl Expr {
+    /// The expressions directly inside this one.
+    pub fn children(&self) -> Vec<&Self> {
+        match &self.kind {
+            ExprKind::Number(_) | ExprKind::Name(_) => Vec::new(),
+            ExprKind::Sum(items) | ExprKind::Product(items) => {
+                items.iter().map(|item| &item.1).collect()
+            }
+            ExprKind::Power(base, exponent) => vec![base, exponent],
+            ExprKind::Call {
+                arguments: items, ..
+            }
+            | ExprKind::List(items) => items.iter().collect(),
+            ExprKind::Indexed(inner, _) | ExprKind::At(inner, _) => vec![inner],
+            ExprKind::Where(inner, pairs) => {
+                pairs.iter().map(|pair| &pair.1).chain([&**inner]).collect()
+            }
+        }
+    }
+}
+
+impl StatementKind {
+    /// The formulas that the statement holds. An observable's settings are not among them.
+    pub fn formulas(&self) -> Vec<&Expr> {
+        match self {
+            Self::Assume(values) => values.iter().collect(),
+            Self::Point { values, .. } => values.iter().map(|pair| &pair.1).collect(),
+            Self::Let { value, .. }
+            | Self::Operator { value, .. }
+            | Self::Gauge {
+                perturbation: value,
+                ..
+            } => vec![value],
+            Self::Ode {
+                values,
+                left,
+                right,
+                ..
+            } => values.iter().chain([left, right]).collect(),
+            Self::Identity { left, right } => vec![left, right],
+            Self::Kernel { outputs, .. } => outputs.iter().map(|output| &output.value).collect(),
+            Self::Part { perturbation, .. } => perturbation.iter().collect(),
+            Self::Completion { pieces, .. } => pieces.iter().flat_map(|piece| &piece.1).collect(),
+            Self::Observable { entries, .. } | Self::Extend { entries, .. } => entries
+                .iter()
+                .filter_map(|entry| match entry {
+                    Entry::Formula(key, value) if key.text == "value" => Some(value),
+                    Entry::Term(_, value) | Entry::Analytic(_, value) => Some(value),
+                    _ => None,
+                })
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
 }

@@ -9,6 +9,7 @@ use super::ast::{Expr, ExprKind, Index, Name};
 use super::{Parser, error, too_deep};
 use crate::graph::Rational;
 use crate::limits;
+use crate::spelling::{foreign_name, spelled_out};
 
 /// Consumes `word` if it comes next.
 pub(super) fn eat(input: ParseStream<'_>, word: &str) -> bool {
@@ -75,12 +76,16 @@ impl Parser {
                 "write `u[a]` or `u[^a]`",
             ));
         }
-        separated(&content, |input| {
+        let indices = separated(&content, |input| {
             let upper = input.parse::<Option<Token![^]>>()?.is_some();
-            Ok(Index {
-                name: self.name(input)?,
-                upper,
-            })
+            let mut name = self.name(input)?;
+            name.text = spelled_out(&name.text).into_owned();
+            Ok(Index { name, upper })
+        });
+        indices.map_err(|failure| {
+            let hint = "an index is a letter or the name of a coordinate, as in `h[t,t]` or `u[^a]`; \
+                        a function takes round brackets";
+            error(failure.span(), "expected an index", hint)
         })
     }
 
@@ -169,8 +174,14 @@ impl Parser {
             return Ok(operand);
         }
         let span = operand.span.to(self.span(input.span()));
+        let indices = self.indices(input).map_err(|failure| match &operand.kind {
+            ExprKind::Name(name) => foreign_name(name).map_or(failure.clone(), |hint| {
+                error(failure.span(), "a function takes round brackets", &hint)
+            }),
+            _ => failure,
+        })?;
         Ok(Expr {
-            kind: ExprKind::Indexed(operand.into(), self.indices(input)?),
+            kind: ExprKind::Indexed(operand.into(), indices),
             span,
         })
     }
@@ -204,7 +215,14 @@ impl Parser {
             let hint = "a number, a name or a bracket belongs here; a power is written `x^2`";
             return Err(error(input.span(), "expected an expression", hint));
         }
-        let name = self.name(input)?;
+        let mut name = self.name(input)?;
+        if input.peek(Token![.]) && input.peek2(Ident::peek_any) {
+            input.parse::<Token![.]>()?;
+            let member = self.name(input)?;
+            name.text = format!("{}.{}", name.text, member.text);
+            name.span = span.to(member.span);
+        }
+        let span = name.span;
         if !(input.peek(token::Paren) || input.peek(token::Bracket) && input.peek2(token::Paren)) {
             return Ok(Expr {
                 kind: ExprKind::Name(name.text),
@@ -287,7 +305,10 @@ pub(super) fn number(input: ParseStream<'_>) -> syn::Result<Rational> {
         return Err(error(
             span,
             "a name follows a number",
-            &format!("write `{digits}*{suffix}`"),
+            &format!(
+                "write `{digits}*{}`",
+                if suffix == "j" { "i" } else { suffix }
+            ),
         ));
     }
     decimal(digits).ok_or_else(too_long)

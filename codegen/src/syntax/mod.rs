@@ -11,6 +11,7 @@ use syn::parse::{ParseStream, Parser as _};
 
 use crate::diagnostic::{Result, Span};
 use crate::limits;
+use crate::spelling::foreign_character;
 
 /// Parses the file with the given position among the sources.
 pub(crate) fn parse(file: usize, text: &str) -> Result<Vec<ast::Statement>> {
@@ -28,10 +29,15 @@ struct Parser {
 impl Parser {
     fn parse_text(self, text: &str) -> Result<Vec<ast::Statement>> {
         let tokens = TokenStream::from_str(text).map_err(|error| {
-            self.span(error.span()).error(
-                "unbalanced bracket or stray character",
-                "check that brackets and quotes pair up; a derivative is `d(R, r)`, not a prime",
-            )
+            let span = self.span(error.span());
+            let character = text.get(span.start..).and_then(|rest| rest.chars().next());
+            match character.and_then(|found| Some((found, foreign_character(found)?))) {
+                Some((found, hint)) => span.error(format!("unexpected character `{found}`"), hint),
+                None => span.error(
+                    "unbalanced bracket or stray character",
+                    "check that brackets and quotes pair up; a derivative is `d(R, r)`, not a prime",
+                ),
+            }
         })?;
         self.check_nesting(tokens.clone(), 0)?;
         let statements = |input: ParseStream<'_>| self.statements(input);

@@ -11,7 +11,7 @@ use super::{Parser, error};
 use crate::diagnostic::suggest;
 use crate::graph::to_f64;
 
-const KEYWORDS: [&str; 21] = [
+const KEYWORDS: [&str; 22] = [
     "let",
     "operator",
     "identity",
@@ -33,6 +33,7 @@ const KEYWORDS: [&str; 21] = [
     "kernel",
     "part",
     "completion",
+    "gauge",
 ];
 
 /// One or more items between commas.
@@ -224,6 +225,10 @@ impl Parser {
                 coordinates: in_parentheses(input, name)?,
             },
             "perturbation" => StatementKind::Perturbation(name(input)?),
+            "gauge" => StatementKind::Gauge {
+                name: input.parse::<LitStr>()?.value(),
+                perturbation: self.assigned(input)?,
+            },
             "ode" => self.ode(input)?,
             "identity" => {
                 let (left, right) = self.equation(input)?;
@@ -285,10 +290,12 @@ impl Parser {
         let variables = list(input, |input| self.variable(input))?;
         input.parse::<Token![:]>()?;
         let complex = number_kind(input)?;
+        let solved = eat(input, "solved");
         let stage = eat(input, "per").then(|| self.name(input)).transpose()?;
         Ok(StatementKind::Input {
             variables,
             complex,
+            solved,
             stage,
         })
     }

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use selfforce_expressions::Variant;
 
 use super::bound::{Group, demand};
-use super::catalogue::{Compiled, FORCES, find};
+use super::catalogue::{Compiled, FORCES};
 use super::fourier;
 use super::report::{complex_estimate, estimate};
 use crate::bound::{self, Kind};
@@ -154,8 +154,10 @@ fn chosen(orbit: &Orbit, settings: &Settings, sampling: &Sampling) -> Result<Vec
         named.observables = FORCES.map(String::from).to_vec();
     }
     let checked = |observable: Compiled| {
-        let general =
-            find(observable.name, Variant::Bound).filter(|_| sampling.part != ForcePart::Total);
+        let general = settings
+            .formulas
+            .find(observable.name, Variant::Bound)
+            .filter(|_| sampling.part != ForcePart::Total);
         let observable = general.unwrap_or(observable);
         let reason = if observable.part != "modes" {
             "it belongs to the orbit as a whole, and not to its points; use `run`"
@@ -233,7 +235,12 @@ pub fn along(
     let (mut lmax, mut number, mut curves) = (0, NumberType::Double, Vec::new());
     if !general.is_empty() {
         let reversal = [None, Some(1), Some(-1)][sampling.part as usize];
-        let group = Group::new(orbit, Kind::Along { points, reversal }, general.clone());
+        let group = Group::new(
+            orbit,
+            settings,
+            Kind::Along { points, reversal },
+            general.clone(),
+        );
         let sums = bound::search(&group.task(monitor), demand(settings), None)?;
         (lmax, number) = (sums.lmax, sums.number);
         curves.extend(

@@ -4,7 +4,7 @@ use std::f64::consts::LOG10_2;
 
 use selfforce_expressions::Variant;
 
-use super::catalogue::{Compiled, FORMULA_HASH, find};
+use super::catalogue::Compiled;
 use super::report::{complex_estimate, error_bar, estimate};
 use crate::angular::LOWEST_DEGREE;
 use crate::bound::{self, Constants, Demand, Elements, Kind, Sums, Task, WaveRecord};
@@ -70,7 +70,7 @@ pub(super) fn demand(settings: &Settings) -> Demand {
 }
 
 impl Group {
-    pub fn new(orbit: &Orbit, kind: Kind, observables: Vec<Compiled>) -> Self {
+    pub fn new(orbit: &Orbit, settings: &Settings, kind: Kind, observables: Vec<Compiled>) -> Self {
         let names: Vec<&str> = observables
             .iter()
             .map(|observable| observable.name)
@@ -82,11 +82,12 @@ impl Group {
         };
         let Orbit { r0, spin, e, x } = orbit;
         Self {
-            elements: orbit.elements(),
+            elements: orbit.elements().using(settings.formulas.0),
             kind,
             wanted: observables.len(),
             label: format!(
-                "{FORMULA_HASH};{};orbit={spin},{r0},{e},{x};{};points={points}",
+                "{};{};orbit={spin},{r0},{e},{x};{};points={points}",
+                settings.formulas.hash(),
                 env!("CARGO_PKG_VERSION"),
                 names.join(",")
             ),
@@ -107,7 +108,7 @@ impl Group {
 }
 
 /// The groups that need a sum over modes. With `lists`, the first group of waves gets their fluxes.
-fn groups(orbit: &Orbit, observables: &[Compiled], lists: bool) -> Vec<Group> {
+fn groups(orbit: &Orbit, settings: &Settings, observables: &[Compiled], lists: bool) -> Vec<Group> {
     let elements = orbit.elements();
     let may_turn = !elements.has_spin() && !elements.is_equatorial();
     let mut groups = Vec::new();
@@ -121,6 +122,7 @@ fn groups(orbit: &Orbit, observables: &[Compiled], lists: bool) -> Vec<Group> {
             };
             let mut group = Group::new(
                 orbit,
+                settings,
                 kind,
                 observables.iter().copied().filter(belongs).collect(),
             );
@@ -129,9 +131,11 @@ fn groups(orbit: &Orbit, observables: &[Compiled], lists: bool) -> Vec<Group> {
             }
             if kind == Kind::Waves {
                 let fluxes = &LISTED_FLUXES[..if lists { LISTED_FLUXES.len() } else { 2 }];
-                group
-                    .observables
-                    .extend(fluxes.iter().filter_map(|name| find(name, Variant::Bound)));
+                group.observables.extend(
+                    fluxes
+                        .iter()
+                        .filter_map(|name| settings.formulas.find(name, Variant::Bound)),
+                );
             }
             groups.extend((group.wanted > 0).then_some(group));
         }
@@ -144,7 +148,7 @@ pub(super) fn check(
     settings: &Settings,
     observables: &[Compiled],
 ) -> Result<(), Error> {
-    groups(orbit, observables, false)
+    groups(orbit, settings, observables, false)
         .iter()
         .try_for_each(|group| bound::check(&group.task(&()), &demand(settings)))
 }
@@ -165,7 +169,7 @@ pub(super) fn joined(
         return circular(&special);
     }
     let lists = detailed && !orbit.is_circular();
-    let groups = groups(orbit, &general, lists);
+    let groups = groups(orbit, settings, &general, lists);
     if groups.len() > 1 {
         check(orbit, settings, &general)?;
     }
@@ -221,7 +225,7 @@ fn constants(orbit: &Orbit, settings: &Settings, general: &[Compiled]) -> Result
             }
         };
         let results = number.run(Constants {
-            elements: orbit.elements(),
+            elements: orbit.elements().using(settings.formulas.0),
             observables: &observables,
         })?;
         (solution.precision, solution.outcomes) = (

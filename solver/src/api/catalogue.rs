@@ -1,10 +1,11 @@
 //! The compiled observables, and the checks on what a user asks of them.
 
-use selfforce_expressions::{OBSERVABLES, Variant};
+use selfforce_expressions::Variant;
 
 use crate::angular::LOWEST_DEGREE;
 use crate::{
-    Error, MAX_BITS, MAX_DIGITS, MAX_LMAX, Observable, Orbit, Precision, RadialForm, Settings,
+    Error, Formulas, MAX_BITS, MAX_DIGITS, MAX_LMAX, Observable, Orbit, Precision, RadialForm,
+    Settings,
 };
 
 pub(super) type Compiled = &'static selfforce_expressions::Observable;
@@ -18,12 +19,6 @@ const DEFAULTS: [&str; 2] = ["redshift", "radial_force"];
 /// These depend on the gauge and on the point, so `all` leaves out their averages.
 pub(super) const FORCES: [&str; 4] = ["force_t", "force_r", "force_theta", "force_phi"];
 
-pub(super) fn find(name: &str, variant: Variant) -> Option<Compiled> {
-    OBSERVABLES
-        .iter()
-        .find(|observable| observable.name == name && observable.variant == variant)
-}
-
 /// Every observable that the formula files declare, sorted by name.
 ///
 /// ```
@@ -31,55 +26,69 @@ pub(super) fn find(name: &str, variant: Variant) -> Option<Compiled> {
 /// assert!(all.iter().any(|observable| observable.name == "redshift" && observable.with_spin));
 /// ```
 pub fn observables() -> Vec<Observable> {
-    let describe = |compiled: Compiled| {
-        let general = find(compiled.name, Variant::Bound);
-        Observable {
-            name: compiled.name,
-            meaning: compiled.meaning,
-            units: compiled.units,
-            gauge: compiled.gauge,
-            with_spin: find(compiled.name, Variant::Kerr).or(general).is_some(),
-            eccentric: general.is_some(),
-            inclined: general.is_some(),
-            bound_with_spin: general.is_some(),
-            along: general.is_some_and(|general| general.part == "modes"),
-        }
-    };
-    let mut compiled: Vec<Compiled> = OBSERVABLES.iter().collect();
-    compiled.sort_by_key(|observable| (observable.name, observable.variant == Variant::Bound));
-    let mut all: Vec<Observable> = compiled.into_iter().map(describe).collect();
-    all.dedup_by_key(|observable| observable.name);
-    all
+    Formulas::default().observables()
 }
 
-/// A circular orbit takes the general form of an observable that has no special one.
-fn lookup(name: &str, variant: Variant) -> Result<Compiled, Error> {
-    find(name, variant)
-        .or_else(|| find(name, Variant::Bound))
-        .ok_or_else(|| {
-            let names = || OBSERVABLES.iter().map(|observable| observable.name);
-            if names().any(|known| known == name) {
-                let reason = match variant {
-                    Variant::Kerr => "it is defined only for a black hole without spin",
-                    Variant::Schwarzschild => "it is defined only for a black hole with spin",
-                    Variant::Bound => "it is defined only on circular equatorial orbits",
-                };
-                return Error::Unavailable {
-                    name: name.to_owned(),
-                    reason: reason.to_owned(),
-                };
+impl Formulas {
+    pub(super) fn find(self, name: &str, variant: Variant) -> Option<Compiled> {
+        self.0.find(name, variant)
+    }
+
+    /// Every observable that these files declare, sorted by name.
+    pub fn observables(self) -> Vec<Observable> {
+        let describe = |compiled: Compiled| {
+            let general = self.find(compiled.name, Variant::Bound);
+            Observable {
+                name: compiled.name,
+                meaning: compiled.meaning,
+                units: compiled.units,
+                gauge: compiled.gauge,
+                with_spin: self
+                    .find(compiled.name, Variant::Kerr)
+                    .or(general)
+                    .is_some(),
+                eccentric: general.is_some(),
+                inclined: general.is_some(),
+                bound_with_spin: general.is_some(),
+                along: general.is_some_and(|general| general.part == "modes"),
             }
-            let name: String = name.chars().take(60).collect();
-            let closest = names()
-                .map(|known| (strsim::jaro_winkler(&name.to_lowercase(), known), known))
-                .max_by(|a, b| a.0.total_cmp(&b.0));
-            Error::UnknownObservable {
-                suggestion: closest
-                    .filter(|closest| closest.0 > 0.75)
-                    .map(|closest| closest.1.to_owned()),
-                name,
-            }
-        })
+        };
+        let mut compiled: Vec<Compiled> = self.0.observables.iter().collect();
+        compiled.sort_by_key(|observable| (observable.name, observable.variant == Variant::Bound));
+        let mut all: Vec<Observable> = compiled.into_iter().map(describe).collect();
+        all.dedup_by_key(|observable| observable.name);
+        all
+    }
+
+    /// A circular orbit takes the general form of an observable that has no special one.
+    fn lookup(self, name: &str, variant: Variant) -> Result<Compiled, Error> {
+        self.find(name, variant)
+            .or_else(|| self.find(name, Variant::Bound))
+            .ok_or_else(|| {
+                let names = || self.0.observables.iter().map(|observable| observable.name);
+                if names().any(|known| known == name) {
+                    let reason = match variant {
+                        Variant::Kerr => "it is defined only for a black hole without spin",
+                        Variant::Schwarzschild => "it is defined only for a black hole with spin",
+                        Variant::Bound => "it is defined only on circular equatorial orbits",
+                    };
+                    return Error::Unavailable {
+                        name: name.to_owned(),
+                        reason: reason.to_owned(),
+                    };
+                }
+                let name: String = name.chars().take(60).collect();
+                let closest = names()
+                    .map(|known| (strsim::jaro_winkler(&name.to_lowercase(), known), known))
+                    .max_by(|a, b| a.0.total_cmp(&b.0));
+                Error::UnknownObservable {
+                    suggestion: closest
+                        .filter(|closest| closest.0 > 0.75)
+                        .map(|closest| closest.1.to_owned()),
+                    name,
+                }
+            })
+    }
 }
 
 fn within(what: &str, value: Option<u32>, least: u32, most: u32) -> Result<(), Error> {
@@ -165,16 +174,19 @@ impl Settings {
         if self.observables.is_empty() {
             return Ok(DEFAULTS
                 .into_iter()
-                .filter_map(|name| find(name, variant))
+                .filter_map(|name| self.formulas.find(name, variant))
                 .collect());
         }
         let mut chosen: Vec<Compiled> = Vec::new();
         let available = |name: &str| {
-            find(name, variant).is_some() && !(variant == Variant::Bound && FORCES.contains(&name))
+            self.formulas.find(name, variant).is_some()
+                && !(variant == Variant::Bound && FORCES.contains(&name))
         };
-        for name in &super::names::spelled_out(&self.observables, &observables(), &available) {
+        for name in
+            &super::names::spelled_out(&self.observables, &self.formulas.observables(), &available)
+        {
             if !chosen.iter().any(|known| known.name == name) {
-                chosen.push(lookup(name, variant)?);
+                chosen.push(self.formulas.lookup(name, variant)?);
             }
         }
         Ok(chosen)

@@ -136,7 +136,7 @@ fn solve(
     monitor: &dyn Monitor,
     detailed: bool,
 ) -> Result<Solved, Error> {
-    let background = Background::of(orbit);
+    let background = Background::of(orbit).using(settings.formulas.0);
     let task = Task {
         background,
         observables,

@@ -7,6 +7,9 @@ pub enum Error {
     /// A number or a setting is malformed or out of range.
     #[error("{0}")]
     InvalidInput(String),
+    /// A formula file has a mistake. The text is the same as `cargo build` shows.
+    #[error("{0}")]
+    Formula(String),
     /// No formula file declares this observable.
     #[error("unknown observable `{name}`{}", did_you_mean(suggestion.as_deref()))]
     UnknownObservable {

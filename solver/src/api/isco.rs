@@ -62,7 +62,7 @@ pub fn isco_shift(
         let solutions: Vec<Solution> = (-(pairs as i32)..=pairs as i32)
             .map(solve)
             .collect::<Result<_, _>>()?;
-        let estimate = estimate(shift(&centre, spacing.to_widest(), &solutions)?);
+        let estimate = estimate(shift(&centre, settings, spacing.to_widest(), &solutions)?);
         let limit = solutions
             .iter()
             .find_map(|solution| solution.outcomes[0].shortfall.clone());
@@ -89,10 +89,12 @@ pub fn isco_shift(
 /// The shift from evenly spaced orbits. Its error holds theirs, and the change from dropping the outer two.
 fn shift(
     centre: &Orbit,
+    settings: &Settings,
     spacing: Widest,
     solutions: &[Solution],
 ) -> Result<Bounded<Widest>, Error> {
     let kernel = Background::of(centre)
+        .using(settings.formulas.0)
         .bind::<Widest>()
         .kernel(isco::program)?;
     let from = |values: &[Widest]| {

@@ -6,6 +6,7 @@ pub mod catalogue;
 pub mod compute;
 pub mod decimal;
 pub mod error;
+pub mod formulas;
 pub mod fourier;
 pub mod isco;
 pub mod mode;

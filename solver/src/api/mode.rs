@@ -5,7 +5,7 @@ use crate::angular::LOWEST_DEGREE;
 use crate::fields::{FieldsAt, HarmonicAt, MetricAt, RadialChecks};
 use crate::kernel::Background;
 use crate::number::{Big, Complex, Elementary, Job, Lanes, NumberType, Real, Size, Widest};
-use crate::{ComplexDecimal, Decimal, Error, MAX_LMAX, Orbit, Settings, Sides};
+use crate::{ComplexDecimal, Decimal, Error, Formulas, MAX_LMAX, Orbit, Settings, Sides};
 
 /// The fields of one mode of the particle's perturbation, for building on.
 ///
@@ -29,6 +29,7 @@ pub struct Mode {
     pub(crate) orbit: Orbit,
     pub(crate) l: u32,
     pub(crate) m: i32,
+    pub(crate) formulas: Formulas,
     digits: u32,
 }
 
@@ -105,8 +106,15 @@ impl Mode {
             orbit: orbit.clone(),
             l,
             m,
+            formulas: Formulas::default(),
             digits,
         })
+    }
+
+    /// The same mode, from other formula files.
+    #[must_use]
+    pub fn with_formulas(self, formulas: Formulas) -> Self {
+        Self { formulas, ..self }
     }
 
     /// The solutions of the s = 2 Teukolsky equation that are ingoing at the horizon (`inner`) and

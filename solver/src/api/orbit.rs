@@ -1,7 +1,7 @@
 //! The orbit of the particle.
 
-use selfforce_expressions::Variant;
 use selfforce_expressions::kernels::orbit::Output as Kinematics;
+use selfforce_expressions::{BUILT_IN, Variant};
 
 use crate::bound::Elements;
 use crate::kernel::Background;
@@ -203,7 +203,13 @@ impl Orbit {
 
     pub(crate) fn elements(&self) -> Elements {
         let [spin, p, e, x] = [&self.spin, &self.r0, &self.e, &self.x].map(Decimal::to_widest);
-        Elements { spin, p, e, x }
+        Elements {
+            spin,
+            p,
+            e,
+            x,
+            formulas: &BUILT_IN,
+        }
     }
 
     /// The formulas that an observable is first looked for in.
@@ -251,6 +257,7 @@ fn checked_shape(spin: &Decimal, e: &Decimal, x: &Decimal) -> Result<Elements, E
         p: Widest::integer(0),
         e: e.to_widest(),
         x: x.to_widest(),
+        formulas: &BUILT_IN,
     })
 }
 

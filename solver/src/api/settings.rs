@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::Error;
+use crate::{Error, Formulas};
 
 /// The most significant digits that can be asked for.
 pub const MAX_DIGITS: u32 = 300;
@@ -41,6 +41,8 @@ pub struct Settings {
     /// The most core-hours to spend on an eccentric or inclined orbit, instead of 24. A request
     /// that is forecast to take longer is refused at once.
     pub max_hours: Option<f64>,
+    /// The formula files, if there are more than those of this build.
+    pub formulas: Formulas,
 }
 
 impl Settings {

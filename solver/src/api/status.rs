@@ -57,9 +57,10 @@ impl Error {
     /// [`Status::Invalid`] if the input is at fault, and else [`Status::Failed`].
     pub fn status(&self) -> Status {
         match self {
-            Self::InvalidInput(_) | Self::UnknownObservable { .. } | Self::Unavailable { .. } => {
-                Status::Invalid
-            }
+            Self::InvalidInput(_)
+            | Self::Formula(_)
+            | Self::UnknownObservable { .. }
+            | Self::Unavailable { .. } => Status::Invalid,
             _ => Status::Failed,
         }
     }

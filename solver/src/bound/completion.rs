@@ -3,7 +3,7 @@
 use selfforce_expressions::Observable;
 use selfforce_expressions::bound::kernels::responses;
 
-use super::elements::{Inputs, program};
+use super::elements::program;
 use super::geodesic::Path;
 use super::points::{PointKernel, State};
 use super::profile::stations;
@@ -82,15 +82,15 @@ pub(super) fn complete<W: Real + Elementary>(
     points: Option<usize>,
     bits: u32,
 ) -> Result<Vec<Completion>, Error> {
-    let Inputs(mut known) = path.geodesic.inputs;
+    let mut known = path.geodesic.inputs;
     let means = average(
         path,
-        &PointKernel::new(&Inputs(known), program(responses::program)?),
+        &PointKernel::new(&known, program(responses::program)?),
         bits,
     )?
     .0;
     let means = responses::gather(&means);
-    (known.mean_mass_response, known.mean_momentum_response) =
+    (known.0.mean_mass_response, known.0.mean_momentum_response) =
         (means.mass.to_widest(), means.momentum.to_widest());
     let states: Option<Vec<State<W>>> = points.map(|count| {
         let (radial, polar) = stations(path, [count; 2]);
@@ -105,7 +105,7 @@ pub(super) fn complete<W: Real + Elementary>(
             Size::ZERO,
         );
         for (program, weight) in [(observable.completion, 0.5), (observable.constants, 1.0)] {
-            let kernel = PointKernel::new(&Inputs(known), program);
+            let kernel = PointKernel::new(&known, program);
             let (values, largest) = match &states {
                 Some(states) => (kernel.at(states), Size::ZERO),
                 None => average(path, &kernel, bits)?,

@@ -2,7 +2,7 @@
 
 use selfforce_expressions::bound::PerOrbit;
 use selfforce_expressions::bound::kernels::turning_points;
-use selfforce_expressions::{PerDegree, Prepared, Program, Variant};
+use selfforce_expressions::{Catalogue, PerDegree, Prepared, Program, Variant};
 
 use super::table::{Fixing, Folded};
 use crate::Error;
@@ -25,11 +25,12 @@ pub(crate) struct Elements {
     pub p: Widest,
     pub e: Widest,
     pub x: Widest,
+    pub formulas: &'static Catalogue,
 }
 
 /// What the formula files take per orbit. The averages are filled in as they become known.
 #[derive(Clone, Copy)]
-pub(super) struct Inputs(pub PerOrbit<Widest>);
+pub(super) struct Inputs(pub PerOrbit<Widest>, &'static Catalogue);
 
 pub(super) fn program(lookup: Lookup) -> Result<&'static Program, Error> {
     lookup(Variant::Bound)
@@ -38,7 +39,7 @@ pub(super) fn program(lookup: Lookup) -> Result<&'static Program, Error> {
 
 impl Inputs {
     pub fn prepare(&self, program: &'static Program) -> Prepared<Widest> {
-        program.prepare_flat(&self.0.flatten())
+        self.1.program(program).prepare_flat(&self.0.flatten())
     }
 
     /// The outputs of a program that has no parameters.
@@ -57,6 +58,10 @@ impl Inputs {
 }
 
 impl Elements {
+    pub fn using(self, formulas: &'static Catalogue) -> Self {
+        Self { formulas, ..self }
+    }
+
     pub fn is_spherical(&self) -> bool {
         self.e == Widest::integer(0)
     }
@@ -80,34 +85,39 @@ impl Elements {
 
     pub(super) fn inputs(&self) -> Inputs {
         let unknown = Widest::constant(f64::NAN);
-        Inputs(PerOrbit {
-            black_hole_spin: self.spin,
-            p: self.p,
-            e_squared: self.e * self.e,
-            inverse_e: if self.is_spherical() {
-                self.e
-            } else {
-                Widest::integer(1) / self.e
+        Inputs(
+            PerOrbit {
+                black_hole_spin: self.spin,
+                p: self.p,
+                e_squared: self.e * self.e,
+                inverse_e: if self.is_spherical() {
+                    self.e
+                } else {
+                    Widest::integer(1) / self.e
+                },
+                cos_iota: self.x,
+                sense: Widest::integer(self.sense()),
+                last_stable_p: unknown,
+                upsilon_r: unknown,
+                upsilon_t: unknown,
+                upsilon_tau: unknown,
+                mean_radial_azimuth: unknown,
+                mean_polar_azimuth: unknown,
+                mean_z_squared: unknown,
+                mean_weighted_azimuth: unknown,
+                mean_mass_response: unknown,
+                mean_momentum_response: unknown,
             },
-            cos_iota: self.x,
-            sense: Widest::integer(self.sense()),
-            last_stable_p: unknown,
-            upsilon_r: unknown,
-            upsilon_t: unknown,
-            upsilon_tau: unknown,
-            mean_radial_azimuth: unknown,
-            mean_polar_azimuth: unknown,
-            mean_z_squared: unknown,
-            mean_weighted_azimuth: unknown,
-            mean_mass_response: unknown,
-            mean_momentum_response: unknown,
-        })
+            self.formulas,
+        )
     }
 
     pub(super) fn turning_points<W: Real + Elementary>(
         &self,
     ) -> Result<turning_points::Output<W>, Error> {
-        let prepared = program(turning_points::program)?
+        let prepared = self
+            .formulas
+            .program(program(turning_points::program)?)
             .prepare_flat(&self.inputs().0.flatten().map(W::from_widest));
         Ok(turning_points::gather(
             &prepared.finish(&PerDegree { ell: W::integer(0) }, &[]),

@@ -6,7 +6,9 @@ mod tests;
 use std::marker::PhantomData;
 
 use selfforce_expressions::kernels::orbit;
-use selfforce_expressions::{PerDegree, PerOrbit, Prepared, Program, Target, Variant};
+use selfforce_expressions::{
+    BUILT_IN, Catalogue, PerDegree, PerOrbit, Prepared, Program, Target, Variant,
+};
 
 use crate::number::{Elementary, Lanes, Real, Tracked, Wide, Widest};
 use crate::{Error, Orbit};
@@ -27,6 +29,7 @@ pub(crate) struct Background {
     pub variant: Variant,
     pub radius: Widest,
     pub spin: Widest,
+    pub formulas: &'static Catalogue,
 }
 
 impl Background {
@@ -45,7 +48,12 @@ impl Background {
             },
             radius,
             spin,
+            formulas: &BUILT_IN,
         }
+    }
+
+    pub fn using(self, formulas: &'static Catalogue) -> Self {
+        Self { formulas, ..self }
     }
 
     pub fn bind<W: Real + Elementary>(&self) -> Bound<W> {
@@ -56,6 +64,7 @@ impl Background {
         };
         Bound {
             variant: self.variant,
+            formulas: self.formulas,
             radius,
             inputs,
         }
@@ -65,6 +74,7 @@ impl Background {
 /// The orbit at one precision.
 pub(crate) struct Bound<W> {
     pub variant: Variant,
+    pub formulas: &'static Catalogue,
     pub radius: W,
     inputs: PerOrbit<W>,
 }
@@ -93,7 +103,8 @@ impl<W: Real + Elementary> Bound<W> {
                 self.variant
             ))
         };
-        Ok(self.prepare(program(self.variant).ok_or_else(missing)?))
+        let compiled = program(self.variant).ok_or_else(missing)?;
+        Ok(self.prepare(self.formulas.program(compiled)))
     }
 
     pub fn orbit(&self) -> Result<orbit::Output<W>, Error> {

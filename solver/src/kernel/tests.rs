@@ -1,4 +1,4 @@
-//! The generated kernels against direct evaluation of the formulas' trees, and the identities.
+//! The generated kernels against direct evaluation of the formulas' trees.
 
 use selfforce_codegen::{Formulas, Source};
 use selfforce_expressions::{PROGRAMS, evaluate_compiled};
@@ -14,11 +14,6 @@ fn formulas() -> Formulas {
         .map(Into::into)
         .collect();
     Formulas::compile(Source::read_directories(&directories).unwrap()).unwrap()
-}
-
-#[test]
-fn every_identity_holds() {
-    assert!(formulas().check_identities().unwrap() > 0);
 }
 
 /// Runs one program on inputs per orbit, per degree and per call.

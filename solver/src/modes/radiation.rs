@@ -1,7 +1,7 @@
 //! Wave amplitudes, and the observables made from them. All in the wide type, for its range.
 
 use selfforce_expressions::kernels::wave_amplitudes;
-use selfforce_expressions::{OBSERVABLES, Prepared, Program};
+use selfforce_expressions::{Prepared, Program};
 
 use super::{Batch, Waves};
 use crate::Error;
@@ -41,11 +41,7 @@ pub(super) struct Wave<W> {
 
 impl<W: Real + Elementary> Radiator<W> {
     pub fn new(orbit: &Bound<W>) -> Result<Self, Error> {
-        let flux = |name: &str| {
-            OBSERVABLES
-                .iter()
-                .find(|observable| observable.name == name && observable.variant == orbit.variant)
-        };
+        let flux = |name: &str| orbit.formulas.find(name, orbit.variant);
         let fluxes = ["flux_infinity", "flux_horizon"]
             .into_iter()
             .filter_map(flux)

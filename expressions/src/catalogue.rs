@@ -1,0 +1,50 @@
+//! A whole set of formulas: those of this build, or those with a user's files loaded over them.
+
+use crate::generated::{FORMULA_HASH, OBSERVABLES};
+use crate::{Observable, Program, Variant};
+
+/// A formula file that this build was made from.
+pub(crate) struct Embedded {
+    pub name: &'static str,
+    pub text: &'static str,
+    pub is_own: bool,
+    pub replaced: Option<&'static str>,
+}
+
+/// The observables and kernels of one set of formula files.
+#[derive(Debug)]
+pub struct Catalogue {
+    /// A hash of all the files.
+    pub hash: &'static str,
+    /// Every observable of every variant.
+    pub observables: &'static [Observable],
+    /// The names and texts of the files that were loaded at run time.
+    pub files: &'static [(String, String)],
+    /// What a user should know about them.
+    pub warnings: &'static [String],
+    /// What takes the place of each compiled program, by its number.
+    pub(crate) replacements: &'static [Option<&'static Program>],
+}
+
+/// The formulas of this build.
+pub static BUILT_IN: Catalogue = Catalogue {
+    hash: FORMULA_HASH,
+    observables: OBSERVABLES,
+    files: &[],
+    warnings: &[],
+    replacements: &[],
+};
+
+impl Catalogue {
+    /// This set's version of a program from [`crate::kernels`].
+    pub fn program(&self, compiled: &'static Program) -> &'static Program {
+        let replacement = self.replacements.get(compiled.number).copied().flatten();
+        replacement.unwrap_or(compiled)
+    }
+
+    /// The observable of this name, if the variant has it.
+    pub fn find(&self, name: &str, variant: Variant) -> Option<&'static Observable> {
+        let mut observables = self.observables.iter();
+        observables.find(|observable| observable.name == name && observable.variant == variant)
+    }
+}

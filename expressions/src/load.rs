@@ -1,0 +1,139 @@
+//! Formula files that are compiled to tables while the program runs.
+//!
+//! What is loaded lives as long as the program does, like the compiled formulas. Each set of
+//! files is loaded only once.
+
+use std::sync::{Mutex, PoisonError};
+
+use selfforce_codegen::{self as codegen, Formulas, Origin, Report, Source, Table};
+
+use crate::generated::{OBSERVABLES, PROGRAMS, SOURCES, VARIANTS};
+use crate::{Catalogue, Observable, Program, Sides, Variant};
+
+/// Held while loading, so that threads which want the same files compile them once.
+static LOADED: Mutex<Vec<&'static Catalogue>> = Mutex::new(Vec::new());
+
+/// The formula files that this build was made from.
+pub fn embedded_sources() -> Vec<Source> {
+    let sources = SOURCES.iter().map(|file| Source {
+        path: format!("expressions/{}", file.name).into(),
+        origin: if file.is_own {
+            Origin::Own
+        } else {
+            Origin::BuiltIn
+        },
+        replaced: file.replaced.map(str::to_owned),
+        ..Source::new(file.name, file.text)
+    });
+    sources.collect()
+}
+
+/// Compiles and checks a user's files, over those of this build.
+pub fn load(own: Vec<Source>) -> Result<&'static Catalogue, Report> {
+    let files: Vec<_> = own
+        .iter()
+        .map(|file| (file.name.clone(), file.text.clone()))
+        .collect();
+    let sources = Source::overlay(embedded_sources(), own);
+    let hash = codegen::hash(&sources);
+    let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(known) = loaded.iter().find(|known| known.hash == hash) {
+        return Ok(known);
+    }
+    let formulas = Formulas::compile_own(sources)?;
+    formulas.check_identities()?;
+    let tables = VARIANTS
+        .iter()
+        .map(|&(name, variant, signatures)| Ok((variant, formulas.tables(name, signatures)?)));
+    let tables: Vec<_> = tables.collect::<Result<_, Report>>()?;
+
+    let (mut observables, mut replacements) = (Vec::new(), vec![None; PROGRAMS.len()]);
+    for (variant, tables) in tables {
+        let programs = tables
+            .programs
+            .into_iter()
+            .map(|table| program(table, variant));
+        let programs: &'static [Program] = programs.collect::<Vec<_>>().leak();
+        let is_declared = |compiled: &&Program| {
+            let mut observables = OBSERVABLES.iter();
+            compiled.variant == variant
+                && observables.all(|other| other.modes.number != compiled.number)
+        };
+        for compiled in PROGRAMS.iter().filter(is_declared) {
+            let mut declared = tables.declared.iter().map(|&place| &programs[place]);
+            replacements[compiled.number] = declared.find(|own| own.name == compiled.name);
+        }
+        let is_kept = |compiled: &&Observable| {
+            compiled.variant == variant && tables.left_out.iter().any(|name| name == compiled.name)
+        };
+        observables.extend(OBSERVABLES.iter().filter(is_kept).cloned());
+        observables.extend(
+            tables
+                .observables
+                .iter()
+                .map(|own| observable(own, programs)),
+        );
+    }
+    let catalogue = Box::leak(Box::new(Catalogue {
+        hash: hash.leak(),
+        observables: observables.leak(),
+        files: files.leak(),
+        warnings: formulas.warnings().leak(),
+        replacements: replacements.leak(),
+    }));
+    loaded.push(catalogue);
+    Ok(catalogue)
+}
+
+fn program(table: Table, variant: Variant) -> Program {
+    Program {
+        name: table.name.leak(),
+        variant,
+        parameters: table.parameters,
+        // No compiled kernel has this number.
+        number: usize::MAX,
+        code: table.code.leak(),
+        orbit_end: table.orbit_end,
+        integers: table.integers.leak(),
+        exports: table.exports.leak(),
+        last_code: table.last_code.leak(),
+        last_outputs: table.last_outputs.leak(),
+    }
+}
+
+/// The counterpart of a row that the generator's `emit/catalogue.rs` writes.
+fn observable(declared: &codegen::Observable, programs: &'static [Program]) -> Observable {
+    let text = |text: &String| -> &'static str { text.clone().leak() };
+    let terms = declared
+        .terms
+        .iter()
+        .map(|(name, kernel)| (text(name), &programs[*kernel]));
+    let ((pieces, completion), (powers, constants)) = (&declared.completion, &declared.constants);
+    Observable {
+        name: text(&declared.name),
+        meaning: text(&declared.meaning),
+        units: text(&declared.units),
+        gauge: text(&declared.gauge),
+        variant: programs[declared.modes].variant,
+        growth: declared.growth,
+        derivatives: declared.derivatives,
+        sides: match declared.sides.as_str() {
+            "inner" => Sides::Inner,
+            "outer" => Sides::Outer,
+            _ => Sides::Mean,
+        },
+        reversal: match declared.reversal.as_str() {
+            "even" => Some(1),
+            "odd" => Some(-1),
+            _ => None,
+        },
+        any_plane: declared.any_plane,
+        part: text(&declared.part),
+        modes: &programs[declared.modes],
+        terms: terms.collect::<Vec<_>>().leak(),
+        pieces: pieces.iter().map(text).collect::<Vec<_>>().leak(),
+        completion: &programs[*completion],
+        analytic_powers: powers.clone().leak(),
+        constants: &programs[*constants],
+    }
+}

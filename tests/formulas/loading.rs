@@ -1,0 +1,102 @@
+//! Formula files that are loaded at run time give what compiled ones give.
+
+use super::*;
+
+#[test]
+fn every_built_in_observable_agrees_with_its_compiled_form() {
+    // Each file replaces itself, so every kernel runs as a table.
+    let loaded = Formulas::load(format!("{ROOT}/expressions")).unwrap();
+    assert!(loaded.files().count() > 20);
+    assert_eq!(loaded.observables(), selfforce::observables());
+    for (spin, digits) in [("0", 6), ("0.9", 6), ("-0.5", 14)] {
+        let [loaded, compiled] = [loaded, Formulas::default()]
+            .map(|formulas| solve(formulas, spin, &["all"], digits).unwrap());
+        for (ours, theirs) in loaded.outcomes.iter().zip(&compiled.outcomes) {
+            let (a, b) = (&ours.estimate, &theirs.estimate);
+            let apart = (&a.value - &b.value).to_f64().abs();
+            assert!(
+                apart <= a.error.to_f64() + b.error.to_f64(),
+                "{ours:?} against {theirs:?}"
+            );
+            assert_eq!(ours.shortfall, theirs.shortfall);
+        }
+    }
+}
+
+#[test]
+fn a_replaced_kernel_is_the_one_that_runs() {
+    let doubled = edited(
+        "waves/hertz.sf",
+        "inner: complex = inversion(psi0_inner)",
+        "inner: complex = 2*inversion(psi0_inner)",
+    );
+    let formulas = Formulas::from_files([("waves/hertz.sf", doubled.as_str())]).unwrap();
+    let mode = selfforce::Mode::new(&Orbit::new(10.into(), 0.into()).unwrap(), 2, 2, 10).unwrap();
+    let [plain, doubled] = [mode.clone(), mode.with_formulas(formulas)]
+        .map(|mode| mode.hertz(&10.into()).unwrap().inner.value.re.to_f64());
+    assert_close(doubled, 2.0 * plain);
+}
+
+/// This tests the completion inside the orbit.
+#[test]
+fn the_redshift_is_the_same_from_both_sides() {
+    let formulas = load(
+        "use orbit;
+        /// From inside.
+        observable from_inside { value = redshift.value; growth = 0; sides = inner; }
+        /// From outside.
+        observable from_outside { value = redshift.value; growth = 0; sides = outer; }",
+    )
+    .unwrap();
+    assert_ne!(formulas.hash(), selfforce::FORMULA_HASH);
+    for spin in ["0", "0.7"] {
+        let [inside, outside, mean] =
+            values(formulas, spin, ["from_inside", "from_outside", "redshift"]);
+        assert_close(inside, outside);
+        assert_close(inside, mean);
+    }
+}
+
+#[test]
+fn greek_letters_are_their_spelled_out_forms() {
+    let formulas = load(
+        "use orbit;
+        identity h[θ,^θ] == h[theta,^theta];
+        identity Ω*Δ*π*sin(θ) == Omega*Delta*pi*sin(theta);
+        /// The redshift.
+        observable greek { value = ut*h[μ,ν]*u[^mu]*u[^ν]/2; growth = 0; }",
+    )
+    .unwrap();
+    let [greek, redshift] = values(formulas, "0", ["greek", "redshift"]);
+    assert_close(greek, redshift);
+}
+
+/// No identity can fix this sign. The value is from Dolan et al., arXiv:1406.4890.
+#[test]
+fn the_tidal_angle_has_the_published_sign() {
+    assert_close(
+        values(Formulas::default(), "0", ["tidal_angle"])[0],
+        0.004_466_689_947_79,
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn links_to_folders_are_followed_once() {
+    use std::os::unix::fs::symlink;
+    let [folder, elsewhere] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    fs::write(elsewhere.path().join("linked.sf"), "let x = 1;").unwrap();
+    symlink(elsewhere.path(), folder.path().join("link")).unwrap();
+    symlink(folder.path(), elsewhere.path().join("back")).unwrap();
+    let files: Vec<_> = Formulas::load(folder.path()).unwrap().files().collect();
+    assert_eq!(files, [("link/linked.sf", "let x = 1;")]);
+}
+
+#[test]
+fn a_folder_without_formulas_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    for path in [folder.path().to_owned(), folder.path().join("missing")] {
+        let message = Formulas::load(&path).unwrap_err().to_string();
+        assert!(message.contains(path.to_str().unwrap()), "{message}");
+    }
+}
