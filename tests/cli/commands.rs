@@ -127,3 +127,29 @@ fn a_mode_that_is_all_round_off_shows_no_digits() {
     let last = table.lines().find(|line| line.starts_with("8 ")).unwrap();
     assert_eq!(last.matches('~').count(), 2, "{table}");
 }
+
+#[test]
+fn every_listed_mode_has_an_error_and_the_table_keeps_to_right_digits() {
+    let sandbox = Sandbox::new();
+    let line = "modes --r0 1e12 --lmax 24 --observables flux_total,radial_force";
+    let table = sandbox.ok(line);
+    let mut rows = table
+        .lines()
+        .map(|row| row.split_whitespace().collect::<Vec<_>>());
+    let row = rows.find(|row| row.starts_with(&["23", "20"])).unwrap();
+    let shown = row[2].split_once("e-46").unwrap().0;
+    assert!("-1.160120".starts_with(shown) && shown.len() > 3, "{row:?}");
+
+    let json = sandbox.json(line);
+    let mut modes = json["lm_modes"].as_array().unwrap().iter();
+    let mode = modes
+        .find(|mode| mode["l"] == 23 && mode["m"] == 20)
+        .unwrap();
+    let miss = mode["psi0"]["inner"][0].as_f64().unwrap() + 1.160120e-46;
+    assert!(miss.abs() < mode["errors"]["psi0"]["inner"].as_f64().unwrap());
+
+    for row in sandbox.ok(&format!("{line} --format csv")).lines() {
+        let cells: Vec<&str> = row.split(',').collect();
+        assert!(cells[0] == "analytic" || !cells[8].is_empty(), "{row}");
+    }
+}

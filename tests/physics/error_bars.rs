@@ -8,7 +8,7 @@ use super::*;
 const MORE_DIGITS: u32 = 4;
 
 /// Half the orbits have spin. Radii are log-uniform up to 1e8, with every other one inside 30.
-fn random_orbit(random: &mut fastrand::Rng) -> Orbit {
+pub fn random_orbit(random: &mut fastrand::Rng) -> Orbit {
     let spin = if random.bool() {
         number("0")
     } else {

@@ -3,6 +3,9 @@
 mod error_bars;
 mod fields;
 mod kerr;
+mod lanes;
+mod mode_errors;
+mod orbits;
 mod public_data;
 mod schwarzschild;
 mod search;

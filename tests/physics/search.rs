@@ -36,8 +36,9 @@ fn the_cheapest_type_that_serves_is_taken() {
         [
             Precision::Double,
             Precision::DoubleDouble,
-            Precision::Bits(192)
+            Precision::Bits(155)
         ]
+        .map(lanes::in_use)
     );
 }
 

@@ -281,6 +281,7 @@ fn summed(
             value: both_sides(mode),
             round_off: error_bar(mode.error),
             terms: Vec::new(),
+            term_errors: Vec::new(),
         };
         all.observables.push(ObservableModes {
             name,
@@ -290,6 +291,9 @@ fn summed(
                 .map(|piece| ("mass_and_spin".into(), both_sides(piece)))
                 .into_iter()
                 .collect(),
+            completion_errors: Vec::from_iter(
+                summed.completion.map(|piece| error_bar(piece.error)),
+            ),
             fit: None,
         });
     }

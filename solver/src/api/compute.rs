@@ -4,11 +4,11 @@ use selfforce_expressions::kernels::printed_force;
 
 use super::bound::joined;
 use super::catalogue::Compiled;
-use super::report::{error_bar, estimate, sides};
+use super::report::{estimate, mode_error, sides};
 use crate::angular::LOWEST_DEGREE;
 use crate::kernel::{Background, degree};
-use crate::modes::Task;
-use crate::number::{Big, Lanes};
+use crate::modes::{Share, Task};
+use crate::number::{Big, Lanes, Size};
 use crate::search::{self, Attempt};
 use crate::{
     DegreeMode, Error, Modes, Monitor, ObservableModes, Orbit, Outcome, Settings, Solution,
@@ -84,18 +84,23 @@ fn circular_modes(
         .degrees
         .truncate((attempt.lmax + 1 - LOWEST_DEGREE) as usize);
     let bits = attempt.number.bits();
+    let error = |share: &Share| {
+        let largest = share.value.inner.abs().max(share.value.outer.abs());
+        mode_error(share.noise, largest, bits)
+    };
     let describe = |(place, observable): (usize, &&selfforce_expressions::Observable)| {
         let degrees = (LOWEST_DEGREE..).zip(&attempt.degrees).map(|(l, degree)| {
             let terms = observable
                 .terms
                 .iter()
                 .zip(&degree.terms[place])
-                .map(|(term, &value)| (term.0.to_owned(), sides(value, bits)));
+                .map(|(term, share)| (term.0.to_owned(), sides(share.value, bits)));
             DegreeMode {
                 l,
                 value: sides(degree.shares[place].value, bits),
-                round_off: error_bar(degree.shares[place].noise * 4.0),
+                round_off: error(&degree.shares[place]),
                 terms: terms.collect(),
+                term_errors: degree.terms[place].iter().map(error).collect(),
             }
         });
         let pieces = observable
@@ -107,6 +112,11 @@ fn circular_modes(
             degrees: degrees.collect(),
             completion: pieces
                 .map(|(&name, piece)| (name.to_owned(), sides(piece.value, bits)))
+                .collect(),
+            completion_errors: attempt.completions[place]
+                .pieces
+                .iter()
+                .map(error)
                 .collect(),
             fit: attempt.totals[place].fit.clone(),
         }
@@ -148,10 +158,13 @@ fn solve(
         attempt,
         shortfalls,
     } = search::search(&task, settings)?;
+    // A closed form is known to hundreds of digits, which nobody has asked to see.
+    let working = Size(-f64::from(attempt.number.bits())).digits();
+    let most_digits = working.max(settings.digits.unwrap_or(0).into()) + 2.0;
     let outcomes = observables.iter().zip(&attempt.totals).zip(shortfalls).map(
         |((observable, total), shortfall)| Outcome {
             name: observable.name.to_owned(),
-            estimate: estimate(total.result),
+            estimate: estimate(total.result.at_most_digits(most_digits)),
             shortfall,
         },
     );

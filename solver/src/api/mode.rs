@@ -1,17 +1,22 @@
 //! One (l, m)-mode, anywhere outside the horizon.
 
-use super::report::{complex_decimal, decimal};
+use std::array::from_fn;
+
+use super::report::right_digits;
 use crate::angular::LOWEST_DEGREE;
 use crate::fields::{FieldsAt, HarmonicAt, MetricAt, RadialChecks};
 use crate::kernel::Background;
-use crate::number::{Big, Complex, Elementary, Job, Lanes, NumberType, Real, Size, Widest};
+use crate::number::{
+    Big, Bounded, Complex, Elementary, Job, Lanes, NumberType, Real, Size, Widest,
+};
 use crate::{ComplexDecimal, Decimal, Error, Formulas, MAX_LMAX, Orbit, Settings, Sides};
 
 /// The fields of one mode of the particle's perturbation, for building on.
 ///
 /// The full psi_0 and Hertz potential are sums of `radial(r) * harmonic(θ) * exp(imφ - imΩt)`
 /// over l ≥ 2 and -l ≤ m ≤ l. Each result is right to the digits asked for, relative to the
-/// largest number that is returned with it.
+/// largest number that is returned with it. A smaller one keeps only its right digits, and is zero
+/// if it has none.
 ///
 /// ```
 /// use selfforce::{Mode, Orbit};
@@ -138,8 +143,8 @@ impl Mode {
     pub fn harmonic(&self, theta: &Decimal) -> Result<AngularValue, Error> {
         let theta = checked_angle(theta)?;
         let [eigenvalue, angular] = self.settled(HarmonicAt { mode: self, theta })?;
-        let [eigenvalue, value, derivative] = [eigenvalue[0].re, angular[0].re, angular[1].re]
-            .map(|number| decimal(number, self.bits()));
+        let [eigenvalue, value, derivative] =
+            [&eigenvalue[0], &angular[0], &angular[1]].map(|number| number.re.clone());
         Ok(AngularValue {
             eigenvalue,
             value,
@@ -155,8 +160,7 @@ impl Mode {
             theta: checked_angle(theta)?,
             outside: r >= self.orbit.r0(),
         };
-        let [components] = self.settled(job)?;
-        let [h11, h13, h33] = components.map(|component| complex_decimal(component, self.bits()));
+        let [[h11, h13, h33]] = self.settled(job)?;
         Ok(MetricValue { h11, h13, h33 })
     }
 
@@ -195,9 +199,7 @@ impl Mode {
             radius: self.checked_radius(r)?,
             field,
         })?;
-        let [inner, outer] = sides
-            .map(|side| side.map(|part| complex_decimal(part, self.bits())))
-            .map(|[value, derivative]| RadialValue { value, derivative });
+        let [inner, outer] = sides.map(|[value, derivative]| RadialValue { value, derivative });
         Ok(Sides { inner, outer })
     }
 
@@ -205,12 +207,14 @@ impl Mode {
     fn settled<const GROUPS: usize, const N: usize>(
         &self,
         job: impl Copy + Job<Output = Result<[[Complex<Widest>; N]; GROUPS], Error>>,
-    ) -> Result<[[Complex<Widest>; N]; GROUPS], Error> {
+    ) -> Result<[[ComplexDecimal; N]; GROUPS], Error> {
+        /// The wider type's error is below this share of the difference.
+        const GAIN: f64 = 1e-6;
         let least = NumberType::with_at_least(self.bits() + 10)
             .unwrap_or(NumberType::Limbs16)
-            .max(NumberType::DoubleDouble);
+            .max(NumberType::DoubleDouble.in_use());
         let mut before = least.run(job)?;
-        for number in NumberType::ALL.into_iter().filter(|&number| number > least) {
+        for number in NumberType::available().filter(|&number| number > least) {
             let now = number.run(job)?;
             let agree = |(old, new): (&[Complex<Widest>; N], &[Complex<Widest>; N])| {
                 let scale = new.iter().fold(Size::ZERO, |scale, part| {
@@ -223,7 +227,21 @@ impl Mode {
                     })
             };
             if before.iter().zip(&now).all(agree) {
-                return Ok(now);
+                let part = |old: Widest, value: Widest| {
+                    let error = Size::of(old - value) * GAIN;
+                    right_digits(
+                        Bounded { value, error }.at_most_digits(f64::from(self.digits) + 1.5),
+                    )
+                };
+                return Ok(from_fn(|group| {
+                    from_fn(|place| {
+                        let (old, new) = (before[group][place], now[group][place]);
+                        ComplexDecimal {
+                            re: part(old.re, new.re),
+                            im: part(old.im, new.im),
+                        }
+                    })
+                }));
             }
             before = now;
         }

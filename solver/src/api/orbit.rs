@@ -51,7 +51,7 @@ impl Orbit {
         }
         // No light ring lies beyond 4 M.
         if r0 < 5.into() && !is_timelike::<Big<4>>(Real::from_widest(radius), a)? {
-            let ring = Decimal(light_ring(a)?.to_widest().to_decimal(10));
+            let ring = Decimal(light_ring(a)?[1].to_widest().to_decimal(10));
             let [r0, spin] = [r0, spin].map(|number| number.rounded(20));
             return Err(Error::InvalidInput(format!(
                 "r0 = {r0} is at or inside the light ring: at spin {spin}, r0 must exceed {ring}"
@@ -108,21 +108,14 @@ impl Orbit {
 
     /// The orbit of angular frequency MΩ = `omega`.
     pub fn from_frequency(omega: Decimal, spin: Decimal) -> Result<Self, Error> {
-        Self::with_frequency(
-            Root::from_widest(omega.to_widest()),
-            &format!("the frequency {}", omega.rounded(20)),
-            spin,
-        )
+        let value = Root::from_widest(omega.to_widest());
+        Self::with_frequency(value, ("the frequency", &omega, 1.0), spin)
     }
 
     /// The orbit with (MΩ)^(2/3) = `y`.
     pub fn from_y(y: Decimal, spin: Decimal) -> Result<Self, Error> {
         let value = Root::from_widest(y.to_widest());
-        Self::with_frequency(
-            value * value.abs().sqrt(),
-            &format!("y = {}", y.rounded(20)),
-            spin,
-        )
+        Self::with_frequency(value * value.abs().sqrt(), ("y", &y, 2.0 / 3.0), spin)
     }
 
     /// The innermost stable circular orbit.
@@ -133,7 +126,7 @@ impl Orbit {
     /// ```
     pub fn isco(spin: Decimal) -> Result<Self, Error> {
         let a = checked_spin(&spin)?;
-        let radius = root([light_ring(a)?, Root::integer(10)], |radius| {
+        let radius = root([light_ring(a)?[1], Root::integer(10)], |radius| {
             Ok(kinematics(radius, a)?.stability)
         })?;
         Self::new(
@@ -142,7 +135,12 @@ impl Orbit {
         )
     }
 
-    fn with_frequency(omega: Root, named: &str, spin: Decimal) -> Result<Self, Error> {
+    /// The user gave the variable `name`, which is the frequency to the `power`.
+    fn with_frequency(
+        omega: Root,
+        (name, given, power): (&str, &Decimal, f64),
+        spin: Decimal,
+    ) -> Result<Self, Error> {
         let a = checked_spin(&spin)?;
         let frequency = |radius: Root| Ok(kinematics(radius, a)?.frequency);
         // The period is nearly linear in r0^(3/2), which makes a good first guess.
@@ -150,25 +148,25 @@ impl Orbit {
         let bracket = if guess > 20.0 && guess < 2.0 * MOST_RADIUS {
             [0.9 * guess, 1.1 * guess].map(Root::constant)
         } else {
-            [light_ring(a)?, Root::integer(22)]
+            [light_ring(a)?[0], Root::integer(22)]
         };
-        if !(omega < frequency(bracket[0])? && omega > frequency(bracket[1])?) {
-            let highest = frequency(light_ring(a)?)?.rough();
-            let limits = format!(
-                "the frequency must lie between 1e-18 and that of the light ring, {highest:.10}"
-            );
-            return Err(Error::InvalidInput(format!(
-                "no orbit has {named}: at spin {}, {limits}",
-                spin.rounded(20)
-            )));
+        if omega < frequency(bracket[0])? && omega > frequency(bracket[1])? {
+            let radius = root(bracket, |radius| {
+                Ok(omega / frequency(radius)? - Root::integer(1))
+            })?;
+            let radius = Decimal(radius.to_widest().to_decimal(ROOT_DIGITS).normalized());
+            if let Ok(orbit) = Self::new(radius, spin.clone()) {
+                return Ok(orbit);
+            }
         }
-        let radius = root(bracket, |radius| {
-            Ok(omega / frequency(radius)? - Root::integer(1))
-        })?;
-        Self::new(
-            Decimal(radius.to_widest().to_decimal(ROOT_DIGITS).normalized()),
-            spin,
-        )
+        let [lowest, highest] = [Root::constant(MOST_RADIUS), light_ring(a)?[1]].map(frequency);
+        let [lowest, highest] = [lowest?, highest?].map(|limit| limit.rough().powf(power));
+        Err(Error::InvalidInput(format!(
+            "no orbit has {name} = {given}: at spin {}, {name} must lie between {lowest:.0e} and \
+             its value at the light ring, about {highest:.10}",
+            spin.rounded(20),
+            given = given.rounded(40),
+        )))
     }
 
     /// The Boyer–Lindquist radius of a circular orbit, in units of M. It is the same as [`p`](Self::p).
@@ -296,8 +294,8 @@ fn is_timelike<W: Real + Elementary>(radius: W, spin: Widest) -> Result<bool, Er
     Ok(radius > orbit.horizon && orbit.timelike > W::power_of_two(-100))
 }
 
-/// Just outside the light ring, to the accuracy of a double.
-fn light_ring(spin: Widest) -> Result<Root, Error> {
+/// Radii just inside and just outside the light ring, to the accuracy of a double.
+fn light_ring(spin: Widest) -> Result<[Root; 2], Error> {
     let (mut inside, mut outside) = (1.0, 5.0);
     for _ in 0..52 {
         let middle = (inside + outside) / 2.0;
@@ -307,7 +305,7 @@ fn light_ring(spin: Widest) -> Result<Root, Error> {
             &mut inside
         }) = middle;
     }
-    Ok(Root::constant(outside))
+    Ok([inside, outside].map(Root::constant))
 }
 
 /// The zero of a smooth function that changes sign once in the bracket: bisection, then secants.
@@ -316,7 +314,8 @@ fn root(
     function: impl Fn(Root) -> Result<Root, Error>,
 ) -> Result<Root, Error> {
     let (mut at_a, mut at_b) = (function(a)?, function(b)?);
-    for _ in 0..12 {
+    // Near extremal spin, the orbits crowd towards r0 = M, and so does the scale on which they vary.
+    while (b - a) * Root::integer(1000) > a - Root::integer(1) {
         let middle = (a + b) * Root::constant(0.5);
         let value = function(middle)?;
         if value * at_b > Root::integer(0) {

@@ -2,13 +2,15 @@
 
 use std::f64::consts::LOG10_2;
 
-use crate::modes::Waves;
-use crate::number::{Complex, Size, Widest};
-use crate::sum::Bounded;
+use crate::modes::{Field, Waves};
+use crate::number::{Bounded, Complex, Size, Widest};
 use crate::{ComplexDecimal, ComplexEstimate, Decimal, Estimate, HarmonicMode, Radiation, Sides};
 
 /// Digits shown beyond the error.
 const GUARD_DIGITS: f64 = 3.0;
+/// The estimate of a mode's round-off is its typical size. This makes it a bound, which the
+/// test `trial_of_listed_numbers` checks.
+const MODE_MARGIN: f64 = 6.0;
 
 impl Decimal {
     pub(crate) fn to_widest(&self) -> Widest {
@@ -19,6 +21,21 @@ impl Decimal {
 /// With the digits that so many bits hold.
 pub(crate) fn decimal(value: Widest, bits: u32) -> Decimal {
     Decimal(value.to_decimal((f64::from(bits) * LOG10_2) as u32 + 1))
+}
+
+/// With no digit that the error could change by more than one. It is zero if none is left.
+pub(crate) fn right_digits(number: Bounded<Widest>) -> Decimal {
+    let digits = (number.error * 2.0 / Size::of(number.value)).digits();
+    if digits >= 1.0 {
+        Decimal(number.value.to_decimal(digits as u32))
+    } else {
+        Decimal::default()
+    }
+}
+
+/// The error of a mode that is listed with `bits`, from the estimate of its round-off.
+pub(crate) fn mode_error(round_off: Size, largest: Widest, bits: u32) -> Decimal {
+    error_bar(round_off * MODE_MARGIN + Size::of(largest) * Size(3.0 - f64::from(bits)))
 }
 
 pub(crate) fn complex_decimal(value: Complex<Widest>, bits: u32) -> ComplexDecimal {
@@ -69,25 +86,37 @@ pub(crate) fn complex_estimate(result: Bounded<Complex<Widest>>) -> ComplexEstim
 pub(crate) fn harmonic_mode(
     l: u32,
     m: u32,
-    fields: [Complex<Widest>; 4],
+    fields: [Field; 4],
     waves: Option<Waves>,
     bits: u32,
 ) -> HarmonicMode {
-    let pair = |first: usize| Sides {
-        inner: complex_decimal(fields[first], bits),
-        outer: complex_decimal(fields[first + 1], bits),
+    let value = |field: Field| complex_decimal(field.value, bits);
+    let error = |field: Field| mode_error(field.noise, field.value.size(), bits);
+    let values = |first: usize| Sides {
+        inner: value(fields[first]),
+        outer: value(fields[first + 1]),
+    };
+    let errors = |first: usize| Sides {
+        inner: error(fields[first]),
+        outer: error(fields[first + 1]),
     };
     let radiation = waves.map(|Waves { amplitudes, fluxes }| Radiation {
-        amplitude_infinity: complex_decimal(amplitudes[0], bits),
-        amplitude_horizon: complex_decimal(amplitudes[1], bits),
-        flux_infinity: decimal(fluxes[0], bits),
-        flux_horizon: decimal(fluxes[1], bits),
+        amplitude_infinity: value(amplitudes[0]),
+        amplitude_horizon: value(amplitudes[1]),
+        flux_infinity: decimal(fluxes[0].value, bits),
+        flux_horizon: decimal(fluxes[1].value, bits),
+        amplitude_infinity_error: error(amplitudes[0]),
+        amplitude_horizon_error: error(amplitudes[1]),
+        flux_infinity_error: mode_error(fluxes[0].error, fluxes[0].value, bits),
+        flux_horizon_error: mode_error(fluxes[1].error, fluxes[1].value, bits),
     });
     HarmonicMode {
         l,
         m: m as i32,
-        psi0: pair(0),
-        hertz: pair(2),
+        psi0: values(0),
+        hertz: values(2),
+        psi0_error: errors(0),
+        hertz_error: errors(2),
         radiation,
     }
 }

@@ -135,6 +135,8 @@ pub struct ObservableModes {
     pub degrees: Vec<DegreeMode>,
     /// The low multipoles, by name.
     pub completion: Vec<(String, Sides<Decimal>)>,
+    /// A bound on the error of either side of each low multipole, in the same order.
+    pub completion_errors: Vec<Decimal>,
     /// The fit to the large-ℓ tail. There is none when the modes decay exponentially.
     pub fit: Option<TailFit>,
 }
@@ -147,10 +149,12 @@ pub struct DegreeMode {
     pub l: u32,
     /// The mode.
     pub value: Sides<Decimal>,
-    /// An estimate of the absolute round-off in each side's value.
+    /// A bound on the absolute round-off in each side's value.
     pub round_off: Decimal,
     /// The named terms that add up to it, such as `a1` to `a6`.
     pub terms: Vec<(String, Sides<Decimal>)>,
+    /// A bound on the error of either side of each term, in the same order.
+    pub term_errors: Vec<Decimal>,
 }
 
 /// The large-ℓ behaviour of the modes, found by numerical matching.
@@ -176,7 +180,7 @@ pub struct Parameter {
     pub power: i32,
     /// Its value from the fit.
     pub fitted: Estimate,
-    /// Its exact value, where a formula file gives one.
+    /// Its exact value, where a formula file gives one. Only right digits are kept.
     pub analytic: Option<Decimal>,
     /// Its fitted value as the series is given more terms, starting from one, at a fixed `lmin`.
     pub by_order: Vec<Decimal>,
@@ -194,6 +198,10 @@ pub struct HarmonicMode {
     pub psi0: Sides<ComplexDecimal>,
     /// The radial factor of the Hertz potential Ψ.
     pub hertz: Sides<ComplexDecimal>,
+    /// A bound on the error of the real and of the imaginary part of `psi0`.
+    pub psi0_error: Sides<Decimal>,
+    /// The same for `hertz`.
+    pub hertz_error: Sides<Decimal>,
     /// The waves, if m > 0 and a flux is among the observables.
     pub radiation: Option<Radiation>,
 }
@@ -210,6 +218,14 @@ pub struct Radiation {
     pub flux_infinity: Decimal,
     /// The energy flux into the horizon of this m alone.
     pub flux_horizon: Decimal,
+    /// A bound on the error of the real and of the imaginary part of `amplitude_infinity`.
+    pub amplitude_infinity_error: Decimal,
+    /// The same for `amplitude_horizon`.
+    pub amplitude_horizon_error: Decimal,
+    /// A bound on the error of `flux_infinity`.
+    pub flux_infinity_error: Decimal,
+    /// A bound on the error of `flux_horizon`.
+    pub flux_horizon_error: Decimal,
 }
 
 /// An observable, as its formula file declares it.

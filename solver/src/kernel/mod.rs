@@ -10,7 +10,7 @@ use selfforce_expressions::{
     BUILT_IN, Catalogue, PerDegree, PerOrbit, Prepared, Program, Target, Variant,
 };
 
-use crate::number::{Elementary, Lanes, Real, Tracked, Wide, Widest};
+use crate::number::{Arithmetic, Bounded, Elementary, Lanes, Real, Size, Tracked, Wide, Widest};
 use crate::{Error, Orbit};
 
 /// Compiles a kernel for the instruction set of `V`.
@@ -54,6 +54,26 @@ impl Background {
 
     pub fn using(self, formulas: &'static Catalogue) -> Self {
         Self { formulas, ..self }
+    }
+
+    /// The outputs of a kernel that depends only on the orbit and `parameters`, with their errors.
+    pub fn closed_forms<W: Real + Elementary>(
+        &self,
+        program: &'static Program,
+        parameters: &[Bounded<W>],
+    ) -> Vec<Bounded<W>> {
+        // An input is rounded on its way from decimal, and again here.
+        let input = |x: Widest| {
+            Bounded::rounded(
+                W::from_widest(x),
+                Size::of(x) * Size::round_off::<W>() * 16.0,
+            )
+        };
+        let inputs = PerOrbit {
+            v: Bounded::integer(1) / input(self.radius).sqrt(),
+            black_hole_spin: input(self.spin),
+        };
+        program.prepare(&inputs).finish(&degree(0), parameters)
     }
 
     pub fn bind<W: Real + Elementary>(&self) -> Bound<W> {

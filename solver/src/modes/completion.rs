@@ -4,7 +4,7 @@ use selfforce_expressions::kernels::lorenz;
 
 use super::{Share, Task};
 use crate::kernel::degree;
-use crate::number::{Arithmetic, Complex, Dual, Job, Lanes, Real, Size, Wide, Widest};
+use crate::number::{Arithmetic, Bounded, Complex, Dual, Job, Lanes, Real, Size, Wide, Widest};
 use crate::radial::{Goal, Radial};
 use crate::{Error, RadialForm, Sides};
 
@@ -12,9 +12,9 @@ use crate::{Error, RadialForm, Sides};
 pub(crate) struct Completion {
     pub pieces: Vec<Share>,
     /// The part that is free of the perturbation.
-    pub background: Widest,
+    pub background: Bounded<Widest>,
     /// Powers of L, with their known coefficients in the outer modes.
-    pub analytic: Vec<(i32, Widest)>,
+    pub analytic: Vec<(i32, Bounded<Widest>)>,
 }
 
 /// Computes the completion of each observable.
@@ -78,12 +78,16 @@ impl Job for Completions<'_> {
                     },
                     noise: noise[0].max(noise[1]),
                 });
-            let constants: Vec<Widest> = orbit
-                .prepare(observable.constants)
-                .finish(&degree(0), &[])
+            let background = &self.0.background;
+            let mut constants: Vec<Bounded<Widest>> = background
+                .closed_forms::<Wide<V>>(observable.constants, &[])
                 .into_iter()
-                .map(Real::to_widest)
+                .map(Bounded::to_widest)
                 .collect();
+            // More degrees or a better type for them would be a dear way to improve this part.
+            if constants[0].error > Size::ZERO {
+                constants = background.closed_forms(observable.constants, &[]);
+            }
             let analytic = observable
                 .analytic_powers
                 .iter()

@@ -8,7 +8,7 @@ mod sweep;
 use selfforce_expressions::Observable;
 
 use crate::kernel::Background;
-use crate::number::{Complex, Size, Widest};
+use crate::number::{Bounded, Complex, Size, Widest};
 use crate::{HarmonicMode, Monitor, RadialForm, Sides};
 pub(crate) use batch::{Batch, Solver};
 pub(crate) use sweep::Degrees;
@@ -37,7 +37,7 @@ pub(crate) struct Degree {
     /// One for each observable.
     pub shares: Vec<Share>,
     /// The named terms of each observable, if the task is detailed.
-    pub terms: Vec<Vec<Sides<Widest>>>,
+    pub terms: Vec<Vec<Share>>,
     pub harmonics: Vec<HarmonicMode>,
 }
 
@@ -48,6 +48,14 @@ pub(crate) fn is_radiative(observable: &Observable) -> bool {
 
 /// The amplitudes of one mode at infinity and at the horizon, and its fluxes there.
 pub(crate) struct Waves {
-    pub amplitudes: [Complex<Widest>; 2],
-    pub fluxes: [Widest; 2],
+    pub amplitudes: [Field; 2],
+    pub fluxes: [Bounded<Widest>; 2],
+}
+
+/// A complex number of one (l, m)-mode.
+#[derive(Clone, Copy)]
+pub(crate) struct Field {
+    pub value: Complex<Widest>,
+    /// The round-off in either part.
+    pub noise: Size,
 }

@@ -3,10 +3,10 @@
 use selfforce_expressions::kernels::wave_amplitudes;
 use selfforce_expressions::{Prepared, Program};
 
-use super::{Batch, Waves};
+use super::{Batch, Field, Waves};
 use crate::Error;
 use crate::kernel::{Bound, run_cold};
-use crate::number::{Complex, Elementary, Lanes, Real, Size, Wide};
+use crate::number::{Bounded, Complex, Elementary, Lanes, Real, Size, Wide};
 
 pub(super) struct Radiator<W> {
     amplitudes: Prepared<W>,
@@ -87,12 +87,25 @@ impl<W: Real + Elementary> Radiator<W> {
 
     /// What `modes` lists for a wave. The kernels count m and -m together, so they are halved.
     pub fn listed(&self, wave: &Wave<W>) -> Option<Waves> {
-        let flux =
-            |end: usize| Some((wave.observe(self.fluxes.get(end)?).0 / W::integer(2)).to_widest());
-        Some(Waves {
-            amplitudes: wave.amplitudes.map(Complex::to_widest),
-            fluxes: [flux(0)?, flux(1)?],
-        })
+        let flux = |end: usize| {
+            let (value, error) = wave.observe(self.fluxes.get(end)?);
+            let value = (value / W::integer(2)).to_widest();
+            Some(Bounded {
+                value,
+                error: error * 0.5,
+            })
+        };
+        let fluxes = [flux(0)?, flux(1)?];
+        // The flux's error also shows where the orbit's constants cancel.
+        let amplitudes = [0, 1].map(|end| {
+            let of_flux = fluxes[end].error / Size::of(fluxes[end].value);
+            let relative = wave.relative_errors[end].max(Size(of_flux.0.min(8.0)) * 0.5);
+            Field {
+                value: wave.amplitudes[end].to_widest(),
+                noise: Size::of(wave.amplitudes[end].size()) * relative,
+            }
+        });
+        Some(Waves { amplitudes, fluxes })
     }
 }
 

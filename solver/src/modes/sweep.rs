@@ -8,7 +8,7 @@ use selfforce_expressions::Prepared;
 
 use super::batch::{Kernel, OrderSum};
 use super::radiation::{Radiator, WaveKernel};
-use super::{Batch, Degree, Share, Solver, Task, is_radiative};
+use super::{Batch, Degree, Field, Share, Solver, Task, is_radiative};
 use crate::angular::LOWEST_DEGREE;
 use crate::api::report::harmonic_mode;
 use crate::number::{Arithmetic, Complex, Job, Lanes, Real, Size, Wide};
@@ -227,7 +227,7 @@ impl<V: Lanes> Sweep<'_, V> {
         );
         let terms = sums
             .iter()
-            .map(|sums| sums[1..].iter().map(|sum| sum.share().value).collect())
+            .map(|sums| sums[1..].iter().map(Running::share).collect())
             .collect();
         Ok(Degree {
             shares: sums.iter().map(|sums| sums[0].share()).collect(),
@@ -259,13 +259,17 @@ impl<V: Lanes> Sweep<'_, V> {
 }
 
 /// psi_0 and the Hertz potential in one lane, each inner and then outer.
-fn fields<V: Lanes>(batch: &Batch<V>, lane: usize) -> [Complex<crate::number::Widest>; 4] {
-    let fields = &batch.fields;
+fn fields<V: Lanes>(batch: &Batch<V>, lane: usize) -> [Field; 4] {
+    let (fields, tracked) = (&batch.fields, &batch.tracked);
     [
-        fields.psi0_inner,
-        fields.psi0_outer,
-        fields.inner,
-        fields.outer,
+        (fields.psi0_inner, tracked.psi0_inner),
+        (fields.psi0_outer, tracked.psi0_outer),
+        (fields.inner, tracked.inner),
+        (fields.outer, tracked.outer),
     ]
-    .map(|field| Complex::from(field).wide_lane(lane).to_widest())
+    .map(|(field, tracked)| Field {
+        value: Complex::from(field).wide_lane(lane).to_widest(),
+        noise: Size::of((tracked.re.error() + tracked.im.error()).lane(lane))
+            * Size::round_off::<V::Scalar>(),
+    })
 }

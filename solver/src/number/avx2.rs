@@ -7,8 +7,8 @@
 //! # Safety
 //!
 //! Every `unsafe` block here rests on one invariant: no function of [`Avx2`] runs unless
-//! [`Avx2::is_supported`] has returned true. The type cannot be named outside `number`, and only
-//! `NumberType::run` hands it out, after that check.
+//! [`Avx2::is_supported`] has returned true. The type cannot be named outside `number`, and each
+//! use of it there follows that check.
 
 use std::arch::x86_64::*;
 use std::ops::{Add, Div, Mul, Neg, Sub};

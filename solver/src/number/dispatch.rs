@@ -2,7 +2,8 @@
 
 #[cfg(target_arch = "x86_64")]
 use super::avx2::Avx2;
-use super::{Big, DoubleDouble, Lanes, Real};
+use super::traits::DoubleLanes;
+use super::{Big, DoubleDouble, Expansion, Lanes, Real};
 
 /// A computation that can run on any number type.
 pub trait Job {
@@ -18,7 +19,8 @@ pub trait Job {
 pub enum NumberType {
     Double,
     DoubleDouble,
-    Limbs3,
+    TripleDouble,
+    QuadDouble,
     Limbs4,
     Limbs6,
     Limbs8,
@@ -27,12 +29,47 @@ pub enum NumberType {
     Limbs24,
 }
 
+/// The lanes of doubles on which the first four types are built.
+#[derive(Clone, Copy, PartialEq)]
+enum Processor {
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    /// Without a fused multiply-add, lanes gain nothing and limbs beat sums of doubles.
+    #[cfg(target_arch = "x86_64")]
+    Scalar,
+    #[cfg(any(feature = "test-lanes", not(target_arch = "x86_64")))]
+    Portable,
+}
+
+impl Processor {
+    #[cfg(target_arch = "x86_64")]
+    fn detect() -> Self {
+        #[cfg(feature = "test-lanes")]
+        match std::env::var("SELFFORCE_LANES").as_deref() {
+            Ok("portable") if Avx2::is_supported() => return Self::Portable,
+            Ok("scalar") => return Self::Scalar,
+            _ => {}
+        }
+        if Avx2::is_supported() {
+            Self::Avx2
+        } else {
+            Self::Scalar
+        }
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    fn detect() -> Self {
+        Self::Portable
+    }
+}
+
 impl NumberType {
     /// Every type, from the fastest to the most precise.
-    pub const ALL: [NumberType; 9] = [
+    pub const ALL: [NumberType; 10] = [
         Self::Double,
         Self::DoubleDouble,
-        Self::Limbs3,
+        Self::TripleDouble,
+        Self::QuadDouble,
         Self::Limbs4,
         Self::Limbs6,
         Self::Limbs8,
@@ -41,51 +78,67 @@ impl NumberType {
         Self::Limbs24,
     ];
 
+    /// Those of [`Self::ALL`] that this processor has.
+    pub fn available() -> impl Iterator<Item = Self> {
+        (Self::ALL.into_iter()).filter(|&number| number.in_use() == number)
+    }
+
+    /// The type that runs when this one is asked for.
+    pub fn in_use(self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if self != Self::Double && Processor::detect() == Processor::Scalar {
+            return self.max(Self::Limbs4);
+        }
+        self
+    }
+
     /// The [`Real::BITS`] of this type.
     pub fn bits(self) -> u32 {
-        struct Bits;
-        impl Job for Bits {
-            type Output = u32;
-
-            fn run<V: Lanes>(self) -> u32 {
-                V::Scalar::BITS
-            }
-        }
-        if self == Self::DoubleDouble {
-            DoubleDouble::<f64>::BITS
-        } else {
-            self.run(Bits)
+        match self {
+            Self::Double => <f64 as Real>::BITS,
+            Self::DoubleDouble => DoubleDouble::<f64>::BITS,
+            Self::TripleDouble => Expansion::<f64, 3>::BITS,
+            Self::QuadDouble => Expansion::<f64, 4>::BITS,
+            Self::Limbs4 => Big::<4>::BITS,
+            Self::Limbs6 => Big::<6>::BITS,
+            Self::Limbs8 => Big::<8>::BITS,
+            Self::Limbs12 => Big::<12>::BITS,
+            Self::Limbs16 => Big::<16>::BITS,
+            Self::Limbs24 => Big::<24>::BITS,
         }
     }
 
     /// The fastest type that has `bits` of precision, if any has.
     pub fn with_at_least(bits: u32) -> Option<Self> {
-        Self::ALL.into_iter().find(|number| number.bits() >= bits)
+        Self::available().find(|number| number.bits() >= bits)
     }
 
     /// Runs `job` on this type, in the fastest form that the processor supports.
     pub fn run<J: Job>(self, job: J) -> J::Output {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Double if Avx2::is_supported() => job.run::<Avx2>(),
-            #[cfg(target_arch = "x86_64")]
-            Self::DoubleDouble if Avx2::is_supported() => job.run::<DoubleDouble<Avx2>>(),
-            // Without a fused multiply-add, lanes gain nothing and limbs beat double-double.
-            #[cfg(target_arch = "x86_64")]
-            Self::Double => job.run::<f64>(),
-            #[cfg(target_arch = "x86_64")]
-            Self::DoubleDouble => job.run::<Big<3>>(),
-            #[cfg(not(target_arch = "x86_64"))]
-            Self::Double => job.run::<super::Portable>(),
-            #[cfg(not(target_arch = "x86_64"))]
-            Self::DoubleDouble => job.run::<DoubleDouble<super::Portable>>(),
-            Self::Limbs3 => job.run::<Big<3>>(),
+        match self.in_use() {
             Self::Limbs4 => job.run::<Big<4>>(),
             Self::Limbs6 => job.run::<Big<6>>(),
             Self::Limbs8 => job.run::<Big<8>>(),
             Self::Limbs12 => job.run::<Big<12>>(),
             Self::Limbs16 => job.run::<Big<16>>(),
             Self::Limbs24 => job.run::<Big<24>>(),
+            _ => match Processor::detect() {
+                #[cfg(target_arch = "x86_64")]
+                Processor::Avx2 => self.run_on::<Avx2, J>(job),
+                #[cfg(target_arch = "x86_64")]
+                Processor::Scalar => job.run::<f64>(),
+                #[cfg(any(feature = "test-lanes", not(target_arch = "x86_64")))]
+                Processor::Portable => self.run_on::<super::Portable, J>(job),
+            },
+        }
+    }
+
+    fn run_on<L: DoubleLanes, J: Job>(self, job: J) -> J::Output {
+        match self {
+            Self::Double => job.run::<L>(),
+            Self::DoubleDouble => job.run::<DoubleDouble<L>>(),
+            Self::TripleDouble => job.run::<Expansion<L, 3>>(),
+            _ => job.run::<Expansion<L, 4>>(),
         }
     }
 }

@@ -69,6 +69,18 @@ impl DoubleLanes for f64 {
     fn where_greater(self, other: Self, then: Self, otherwise: Self) -> Self {
         if self > other { then } else { otherwise }
     }
+
+    /// Elsewhere each fused operation would be a call to the system's library.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(never)]
+    fn out_of_line<R>(work: impl FnOnce() -> R) -> R {
+        use super::avx2::Avx2;
+        if Avx2::is_supported() {
+            Avx2::vectorize(work)
+        } else {
+            work()
+        }
+    }
 }
 
 impl Real for f64 {

@@ -1,16 +1,18 @@
-//! The number types: SIMD lanes of f64, double-double on those lanes, and multi-limb floats.
+//! The number types: SIMD lanes of f64, sums of two to four such doubles, and multi-limb floats.
 //!
 //! Algorithms are generic over [`Lanes`] or [`Real`], and [`NumberType::run`] picks the type.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod big;
+mod bounded;
 mod complex;
 mod dispatch;
 mod double;
 mod double_double;
 mod dual;
-#[cfg(any(test, not(target_arch = "x86_64")))]
+mod expansion;
+#[cfg(any(test, feature = "test-lanes", not(target_arch = "x86_64")))]
 mod portable;
 mod size;
 #[cfg(test)]
@@ -19,9 +21,11 @@ mod tracked;
 mod traits;
 
 pub(crate) use big::{Big, Widest, atan2};
+pub(crate) use bounded::Bounded;
 pub(crate) use dispatch::{Job, NumberType};
 pub(crate) use double_double::DoubleDouble;
-#[cfg(any(test, not(target_arch = "x86_64")))]
+pub(crate) use expansion::Expansion;
+#[cfg(any(test, feature = "test-lanes", not(target_arch = "x86_64")))]
 pub(crate) use portable::Portable;
 pub(crate) use selfforce_expressions::{Arithmetic, Elementary};
 pub(crate) use traits::{Lanes, Real};

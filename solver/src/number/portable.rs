@@ -112,6 +112,14 @@ impl Lanes for Portable {
     fn with_sign_of(self, sign: Self) -> Self {
         Self::from_fn(|i| self.0[i].copysign(sign.0[i]))
     }
+
+    /// For their tests, these lanes get the fused instruction that other processors always have.
+    #[cfg(all(feature = "test-lanes", target_arch = "x86_64"))]
+    #[inline(always)]
+    fn vectorize<R>(work: impl FnOnce() -> R) -> R {
+        assert!(super::avx2::Avx2::is_supported());
+        super::avx2::Avx2::vectorize(work)
+    }
 }
 
 impl DoubleLanes for Portable {

@@ -12,6 +12,7 @@ pub struct Size(pub f64);
 
 impl Size {
     pub const ZERO: Self = Self(f64::NEG_INFINITY);
+    pub const INFINITE: Self = Self(f64::INFINITY);
 
     pub fn of<T: Real>(x: T) -> Self {
         Self(if x.is_finite() {

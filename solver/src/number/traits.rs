@@ -64,7 +64,7 @@ pub trait Real: Lanes<Scalar = Self, Rough = f64> + PartialOrd {
     /// A type with guard digits and no practical exponent limit.
     type Wide: Real + Elementary;
 
-    /// Converts exactly, save for a double-double whose parts span more bits than `Wide` has.
+    /// Converts exactly, save for a sum of doubles whose parts span more bits than `Wide` has.
     fn widen(self) -> Self::Wide;
     /// Rounds to nearest, and underflows to zero quietly.
     fn narrow(x: Self::Wide) -> Self;
@@ -80,8 +80,15 @@ pub trait Real: Lanes<Scalar = Self, Rough = f64> + PartialOrd {
     fn from_widest(x: Widest) -> Self;
 }
 
-/// Lanes of plain f64 with a fused `mul_add`: the parts of a double-double.
+/// Lanes of plain f64 with a fused `mul_add`: the parts of a wider number.
 pub trait DoubleLanes: Lanes<Scalar = f64, Rough = Self> {
     /// `then` in the lanes where `self > other`, and `otherwise` in the rest.
     fn where_greater(self, other: Self, then: Self, otherwise: Self) -> Self;
+
+    /// Like [`Lanes::vectorize`], but never inlined. The compiler ignores that mark on a function
+    /// that enables instructions, so it stands on this one around it.
+    #[inline(never)]
+    fn out_of_line<R>(work: impl FnOnce() -> R) -> R {
+        Self::vectorize(work)
+    }
 }

@@ -56,10 +56,7 @@ impl Attempt {
     /// of its own wherever it would be noisier than the modes.
     fn complete(&self, task: &Task<'_>) -> Result<Vec<Completion>, Error> {
         let mut completions = Vec::new();
-        for number in NumberType::ALL
-            .into_iter()
-            .filter(|&number| number >= self.number)
-        {
+        for number in NumberType::available().filter(|&number| number >= self.number) {
             completions = number.run(Completions(task))?;
             let quiet = |(completion, share): (&Completion, &crate::modes::Share)| {
                 completion

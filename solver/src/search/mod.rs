@@ -14,25 +14,36 @@ use plan::{Forecast, LEAST_LMAX};
 const ZERO_DEPTH: f64 = 8.0;
 const MOST_ROUNDS: usize = 40;
 
+/// The name of the type that really runs.
 impl From<NumberType> for Precision {
     fn from(number: NumberType) -> Self {
-        match number {
+        match number.in_use() {
             NumberType::Double => Self::Double,
             NumberType::DoubleDouble => Self::DoubleDouble,
-            _ => Self::Bits(number.bits().next_multiple_of(64)),
+            number => Self::Bits(mantissa(number)),
         }
+    }
+}
+
+/// The bits by which a user knows a type.
+fn mantissa(number: NumberType) -> u32 {
+    match number {
+        NumberType::DoubleDouble => 106,
+        number if number <= NumberType::QuadDouble => number.bits(),
+        limbs => limbs.bits().next_multiple_of(64),
     }
 }
 
 impl From<Precision> for NumberType {
     fn from(precision: Precision) -> Self {
-        let fits = |number: &Self| match (precision, Precision::from(*number)) {
-            (Precision::Bits(wanted), Precision::Bits(bits)) => bits >= wanted,
-            (Precision::Bits(wanted), Precision::DoubleDouble) => wanted <= 106,
-            (Precision::Bits(wanted), _) => wanted <= number.bits(),
-            (wanted, own) => wanted == own,
+        let wanted = match precision {
+            Precision::Double => mantissa(Self::Double),
+            Precision::DoubleDouble => mantissa(Self::DoubleDouble),
+            Precision::Bits(bits) => bits,
         };
-        Self::ALL.into_iter().find(fits).unwrap_or(Self::Limbs24)
+        Self::available()
+            .find(|&number| mantissa(number) >= wanted)
+            .unwrap_or(Self::Limbs24)
     }
 }
 
@@ -58,6 +69,9 @@ fn need(total: &Total, digits: f64, forecast: &Forecast) -> Need {
     let floor = total.scale * Size::from_digits(digits + ZERO_DEPTH + forecast.weak_field_digits);
     if error <= value * relative {
         Need::Nothing
+    } else if total.scale == Size::ZERO {
+        // A closed form has no modes that could be improved.
+        Need::IsZero
     } else if error < value * 0.5 || total.scale * 0.01 < error {
         Need::Error(value.max(Size(total.scale.0.min(error.0) - 8.0)) * relative)
     } else if error > floor {
@@ -127,8 +141,11 @@ pub(crate) fn search(task: &Task<'_>, settings: &Settings) -> Result<Outcome, Er
                 forced.unwrap_or(attempt.number),
             );
             limit = Some(format!(
-                "this orbit is too near the light ring: it needs lmax near {}, and the limit is {MAX_LMAX}; move it outwards, or ask for fewer digits",
-                wish.lmax
+                "this orbit is too near the light ring: it needs lmax {}, and the limit is {MAX_LMAX}; move it outwards, or ask for fewer digits",
+                match wish.lmax {
+                    ..1_000_000 => format!("near {}", wish.lmax),
+                    _ => "over a million".to_owned(),
+                }
             ));
         }
         next_lmax = next_lmax.min(MAX_LMAX);

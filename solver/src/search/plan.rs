@@ -57,14 +57,13 @@ fn digits_of(number: NumberType) -> f64 {
 /// that a doubtful attempt with them pays.
 fn holding(digits: f64) -> NumberType {
     let hope = |number: NumberType| {
-        if number <= NumberType::DoubleDouble {
+        if number <= NumberType::QuadDouble {
             1.2
         } else {
             0.0
         }
     };
-    NumberType::ALL
-        .into_iter()
+    NumberType::available()
         .find(|&number| digits_of(number) + hope(number) >= digits)
         .unwrap_or(NumberType::Limbs24)
 }
@@ -168,8 +167,8 @@ impl Forecast {
         let forecast = self.lmax_for(wanted);
         // At the round-off, more degrees gain little, and the error says nothing of the truncation.
         let noise_bound = reached > attainable - 1.0;
-        if next == number && lmax > forecast + forecast / 2 && (noise_bound || lmax > 3 * forecast)
-        {
+        let overshoot = degrees / f64::from(forecast);
+        if next == number && overshoot > 1.5 && (noise_bound || overshoot > 3.0) {
             next = holding(digits_of(number) + 2.0);
         }
         let restarts = next > number && (noise_bound || reached < 2.0);
@@ -195,6 +194,9 @@ impl Forecast {
     /// The error to report. Near the light ring the modes reach their asymptotic form only at a
     /// high degree, and before that a fit can settle on a wrong value.
     pub fn vouch(&self, observable: &Observable, total: &Total, lmax: u32) -> Size {
+        if total.scale == Size::ZERO {
+            return total.result.error;
+        }
         let progress = self.decay * f64::from(lmax);
         let unseen = (Size::of(total.result.value) + total.scale)
             * (1.0 / progress).max(1.0).powi(3)

@@ -11,9 +11,10 @@ mod zeta;
 
 use selfforce_expressions::{Observable, Sides as Limit};
 
-use crate::api::report::{decimal, estimate};
+use crate::api::report::{decimal, estimate, right_digits};
 use crate::modes::completion::Completion;
 use crate::modes::{Share, is_radiative};
+pub(crate) use crate::number::Bounded;
 use crate::number::{Arithmetic, Job, Lanes, Real, Size, Wide, Widest};
 use crate::{Error, Parameter, TailFit};
 pub(crate) use mean::{MeanSums, exponential_remainder};
@@ -23,13 +24,6 @@ use power_series::PowerSeries;
 const CONTRADICTION: f64 = 10.0;
 /// The lowest power of L whose coefficient is checked or listed.
 const LOWEST_POWER: i32 = -8;
-
-/// A number with a bound on its error.
-#[derive(Clone, Copy)]
-pub(crate) struct Bounded<W> {
-    pub value: W,
-    pub error: Size,
-}
 
 pub(crate) struct Total {
     pub result: Bounded<Widest>,
@@ -85,7 +79,7 @@ impl Job for Regularization<'_> {
 
     fn run<V: Lanes>(self) -> Self::Output {
         let mut total = Bounded {
-            value: Wide::<V>::from_widest(self.completion.background),
+            value: Wide::<V>::integer(0),
             error: Size::ZERO,
         };
         let (mut noise, mut scale, mut fit) = (Size::ZERO, Size::ZERO, None);
@@ -142,7 +136,9 @@ impl Job for Regularization<'_> {
             // The terms are themselves round-off, so it tells the size of what cancelled in them.
             scale = noise / Size::round_off::<V::Scalar>();
         }
-        if !total.value.is_finite() || !noise.is_finite() {
+        let background = self.completion.background;
+        let value = total.value.to_widest() + background.value;
+        if !value.is_finite() || !background.error.is_finite() || !noise.is_finite() {
             return Err(Error::Numerical(format!(
                 "`{}` is not finite on this orbit",
                 self.observable.name
@@ -150,8 +146,8 @@ impl Job for Regularization<'_> {
         }
         Ok(Total {
             result: Bounded {
-                value: total.value.to_widest(),
-                error: total.error + noise,
+                value,
+                error: total.error + noise + background.error,
             },
             noise,
             scale,
@@ -168,7 +164,7 @@ impl Regularization<'_> {
             .analytic
             .iter()
             .find(|term| term.0 == power)
-            .map(|term| W::from_widest(term.1));
+            .map(|term| W::from_widest(term.1.value));
         let vanishes = power == -1 || self.observable.growth.is_none_or(|growth| power > growth);
         analytic.or(vanishes.then_some(W::integer(0)))
     }
@@ -253,14 +249,15 @@ impl Regularization<'_> {
             .analytic
             .iter()
             .find(|term| term.0 == power)
-            .map(|term| shown(Real::from_widest(term.1)));
-        let result = Bounded {
-            value: fitted.result.value.to_widest(),
-            error: fitted.result.error,
-        };
+            .map(|term| {
+                right_digits(
+                    term.1
+                        .at_most_digits(Size::round_off::<V::Scalar>().digits() + 5.0),
+                )
+            });
         Some(Parameter {
             power,
-            fitted: estimate(result),
+            fitted: estimate(fitted.result.to_widest()),
             analytic,
             by_order: fitted.by_order.into_iter().map(shown).collect(),
         })
@@ -271,7 +268,10 @@ impl Regularization<'_> {
             None => "they do not fall exponentially, so give `growth` as a power".to_owned(),
             Some(growth) if power > growth => format!("declare `growth = {power}`"),
             _ if power == -1 => "the one-sided sum diverges, so use `sides = mean`".to_owned(),
-            _ => format!("correct or remove `analytic L^{power}`"),
+            _ => format!(
+                "suspect a wrong formula first, in any file that was edited, since then the \
+                 result is wrong too; if they are all right, correct `analytic L^{power}`"
+            ),
         };
         let detail = format!(
             "the coefficient of L^{power} is {fitted:.6e} and not {declared:.6e}; {advice}"

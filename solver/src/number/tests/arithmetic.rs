@@ -1,7 +1,7 @@
 //! The four operations, the square root and comparisons.
 
 use super::*;
-use crate::number::{Arithmetic, Big, DoubleDouble, Lanes};
+use crate::number::{Arithmetic, Big, DoubleDouble, Expansion, Lanes};
 
 /// Correct rounding is half a unit; the rest allows for the truncated guard limb.
 const ROUNDED: f64 = 0.5 + 1e-15;
@@ -40,8 +40,13 @@ fn big_operations_round_to_nearest() {
 }
 
 #[test]
-fn double_double_operations_keep_their_bits() {
-    type T = DoubleDouble<f64>;
+fn sums_of_doubles_keep_their_bits() {
+    check_sums_of_doubles::<DoubleDouble<f64>>();
+    check_sums_of_doubles::<Expansion<f64, 3>>();
+    check_sums_of_doubles::<Expansion<f64, 4>>();
+}
+
+fn check_sums_of_doubles<T: Real>() {
     let bits = reference_bits::<T>();
     for_all(3000, (pairs::<T>(), numbers::<T>(-9..=9)), |((a, b), c)| {
         let (x, y, z) = (reference(a), reference(b), reference(c));
@@ -59,6 +64,10 @@ fn double_double_operations_keep_their_bits() {
         assert_close(a / c, &x.div(&z, bits, NEAREST), 3.0);
         assert_close(a.abs().sqrt(), &x.abs().sqrt(bits, NEAREST), 1.0);
         assert_eq!(a.partial_cmp(&b), x.partial_cmp(&y));
+        // However much cancels, the difference is a whole number for the next operation.
+        let (difference, exact) = (a - b, reference(a - b));
+        assert_close(difference * c, &exact.mul(&z, bits, NEAREST), 3.0);
+        assert_close(difference.rough(), &exact, 8.0);
     });
 }
 
@@ -79,6 +88,8 @@ fn small_integers_stay_exact() {
     }
     check::<f64>();
     check::<DoubleDouble<f64>>();
+    check::<Expansion<f64, 3>>();
+    check::<Expansion<f64, 4>>();
     check::<Big<3>>();
     check::<Big<8>>();
 }

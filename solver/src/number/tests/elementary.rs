@@ -155,3 +155,21 @@ fn the_largest_angles_use_all_of_pi() {
         ROUNDED,
     );
 }
+
+#[test]
+fn a_running_bound_covers_a_formula_that_cancels() {
+    use crate::number::{Big, Bounded, Size};
+    fn formula<T: Elementary>(x: T) -> T {
+        let one = T::integer(1);
+        let small = (one + x).sqrt() - one;
+        (small.exp() - small.cos()).ln() / (x.ellipk() - x.ellipe() + small.sin() * T::pi())
+    }
+    for_all(20, 2..150, |shift: i32| {
+        let x = Big::<3>::power_of_two(-shift) / Big::<3>::long_integer(3);
+        let found = formula(Bounded::rounded(x, Size::ZERO));
+        let exact = formula(Big::<8>::from_widest(x.to_widest()));
+        let error = Size::of(found.value.to_widest() - exact.to_widest());
+        assert!(error <= found.error);
+        assert!(found.error < Size::of(exact) * Size(f64::from(shift + 10 - 191)));
+    });
+}

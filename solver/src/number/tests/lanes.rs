@@ -1,7 +1,7 @@
 //! SIMD lanes and the dispatch.
 
 use super::*;
-use crate::number::{DoubleDouble, Job, Lanes, NumberType, Portable};
+use crate::number::{DoubleDouble, Expansion, Job, Lanes, NumberType, Portable};
 
 /// Applies every operation to four triples, and gives the results in a form that shows every bit.
 #[derive(Clone, Copy)]
@@ -49,19 +49,35 @@ fn lanes_agree_with_scalars_bit_for_bit() {
     let triple = || [value(), value(), value()];
     for_all(300, [triple(), triple(), triple(), triple()], |triples| {
         let job = EveryOperation(triples);
-        assert_eq!(job.run::<Portable>(), job.run::<f64>());
-        assert_eq!(job.run::<Portable>(), NumberType::Double.run(job));
-        let portable = job.run::<DoubleDouble<Portable>>();
-        assert_eq!(portable, job.run::<DoubleDouble<f64>>());
-        assert_eq!(portable, NumberType::DoubleDouble.run(job));
+        let portable = [
+            job.run::<Portable>(),
+            job.run::<DoubleDouble<Portable>>(),
+            job.run::<Expansion<Portable, 3>>(),
+            job.run::<Expansion<Portable, 4>>(),
+        ];
+        let scalar = [
+            job.run::<f64>(),
+            job.run::<DoubleDouble<f64>>(),
+            job.run::<Expansion<f64, 3>>(),
+            job.run::<Expansion<f64, 4>>(),
+        ];
+        assert_eq!(portable, scalar);
+        for (number, portable) in NumberType::ALL.into_iter().zip(portable) {
+            if number.in_use() == number {
+                assert_eq!(portable, number.run(job));
+            }
+        }
     });
 }
 
 #[test]
 fn the_fastest_sufficient_type_is_chosen() {
     let bits = NumberType::ALL.map(NumberType::bits);
-    assert_eq!(bits, [53, 104, 191, 255, 383, 511, 767, 1023, 1535]);
+    assert_eq!(bits, [53, 104, 155, 206, 255, 383, 511, 767, 1023, 1535]);
     assert_eq!(NumberType::with_at_least(53), Some(NumberType::Double));
-    assert_eq!(NumberType::with_at_least(105), Some(NumberType::Limbs3));
+    assert_eq!(
+        NumberType::with_at_least(105),
+        Some(NumberType::TripleDouble.in_use())
+    );
     assert_eq!(NumberType::with_at_least(1536), None);
 }

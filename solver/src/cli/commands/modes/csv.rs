@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use selfforce::{Decimal, ObservableModes};
 
-use super::{Report, both, parts};
+use super::{Report, amplitudes, both, fluxes, parts};
 use crate::cli::results::csv::text_cell;
 
 pub const NAMES: &str =
@@ -66,40 +66,27 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             m: Some(mode.m),
             ..Row::default()
         };
-        for (name, field) in [("psi0", &mode.psi0), ("hertz", &mode.hertz)] {
-            for (side, value) in both(field) {
-                writer.row(Row { name, side, ..row }, &parts(value))?;
+        let row = |name, side, error| Row {
+            name,
+            side,
+            error: Some(error),
+            ..row
+        };
+        for (name, field, errors) in [
+            ("psi0", &mode.psi0, &mode.psi0_error),
+            ("hertz", &mode.hertz, &mode.hertz_error),
+        ] {
+            for ((side, value), (_, error)) in both(field).into_iter().zip(both(errors)) {
+                writer.row(row(name, side, error), &parts(value))?;
             }
         }
         if let Some(wave) = &mode.radiation {
-            writer.row(
-                Row {
-                    name: "amplitude_infinity",
-                    ..row
-                },
-                &parts(&wave.amplitude_infinity),
-            )?;
-            writer.row(
-                Row {
-                    name: "amplitude_horizon",
-                    ..row
-                },
-                &parts(&wave.amplitude_horizon),
-            )?;
-            writer.row(
-                Row {
-                    name: "flux_infinity",
-                    ..row
-                },
-                &[&wave.flux_infinity],
-            )?;
-            writer.row(
-                Row {
-                    name: "flux_horizon",
-                    ..row
-                },
-                &[&wave.flux_horizon],
-            )?;
+            for (name, value, error) in amplitudes(wave) {
+                writer.row(row(name, "", error), &parts(value))?;
+            }
+            for (name, value, error) in fluxes(wave) {
+                writer.row(row(name, "", error), &[value])?;
+            }
         }
     }
     Ok(())
@@ -135,10 +122,15 @@ impl Writer<'_> {
             }
         }
         let mut two_sided = Vec::new();
-        for (term, sides) in &observable.completion {
+        for ((term, sides), error) in observable
+            .completion
+            .iter()
+            .zip(&observable.completion_errors)
+        {
             two_sided.push((
                 Row {
                     kind: "completion",
+                    error: Some(error),
                     term,
                     ..row
                 },
@@ -148,14 +140,17 @@ impl Writer<'_> {
         for degree in &observable.degrees {
             let row = Row {
                 kind: "l_mode",
+                error: Some(&degree.round_off),
                 l: Some(degree.l),
                 ..row
             };
             two_sided.push((row, &degree.value));
-            two_sided.extend(degree.terms.iter().map(|(term, sides)| {
+            let terms = degree.terms.iter().zip(&degree.term_errors);
+            two_sided.extend(terms.map(|((term, sides), error)| {
                 (
                     Row {
                         kind: "l_term",
+                        error: Some(error),
                         term,
                         ..row
                     },

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use selfforce::{ComplexDecimal, Decimal, HarmonicMode, ObservableModes, Sides, TailFit};
 
-use super::Report;
+use super::{Report, amplitudes, fluxes};
 use crate::cli::results::Value;
 use crate::cli::results::json::{StoredValue, encode, header_members};
 
@@ -43,11 +43,12 @@ fn observable(modes: &ObservableModes) -> String {
             degree.l,
             side_members(&degree.value),
             degree.round_off,
-            named(&degree.terms)
+            named(&degree.terms, &degree.term_errors)
         )
     });
     let fit = modes.fit.as_ref().map_or("null".into(), fit);
-    let (completion, degrees) = (named(&modes.completion), joined(degrees, ",\n"));
+    let completion = named(&modes.completion, &modes.completion_errors);
+    let degrees = joined(degrees, ",\n");
     format!("{{\"completion\":{completion},\n\"fit\":{fit},\n\"modes\":[\n{degrees}\n]}}")
 }
 
@@ -86,24 +87,36 @@ fn harmonic(mode: &HarmonicMode) -> String {
         ("psi0", field(&mode.psi0)),
         ("hertz", field(&mode.hertz)),
     ];
+    let mut errors = vec![
+        ("psi0", format!("{{{}}}", side_members(&mode.psi0_error))),
+        ("hertz", format!("{{{}}}", side_members(&mode.hertz_error))),
+    ];
     if let Some(wave) = &mode.radiation {
-        members.extend([
-            ("amplitude_infinity", complex(&wave.amplitude_infinity)),
-            ("amplitude_horizon", complex(&wave.amplitude_horizon)),
-            ("flux_infinity", wave.flux_infinity.to_string()),
-            ("flux_horizon", wave.flux_horizon.to_string()),
-        ]);
+        for (name, value, error) in amplitudes(wave) {
+            members.push((name, complex(value)));
+            errors.push((name, error.to_string()));
+        }
+        for (name, value, error) in fluxes(wave) {
+            members.push((name, value.to_string()));
+            errors.push((name, error.to_string()));
+        }
     }
-    format!(
-        "{{{}}}",
-        joined(members.iter().map(|(name, value)| member(name, value)), ",")
-    )
+    members.push(("errors", object(&errors)));
+    object(&members)
 }
 
-fn named(parts: &[(String, Sides<Decimal>)]) -> String {
-    let members = parts
-        .iter()
-        .map(|(name, sides)| member(name, &format!("{{{}}}", side_members(sides))));
+fn object(members: &[(&str, String)]) -> String {
+    let members = members.iter().map(|(name, value)| member(name, value));
+    format!("{{{}}}", joined(members, ","))
+}
+
+fn named(parts: &[(String, Sides<Decimal>)], errors: &[Decimal]) -> String {
+    let members = parts.iter().zip(errors).map(|((name, sides), error)| {
+        member(
+            name,
+            &format!(r#"{{{},"error":{error}}}"#, side_members(sides)),
+        )
+    });
     format!("{{{}}}", joined(members, ","))
 }
 

@@ -7,7 +7,7 @@ mod table;
 
 use std::path::PathBuf;
 
-use selfforce::{Decimal, Modes, Sides, Status};
+use selfforce::{ComplexDecimal, Decimal, Modes, Radiation, Sides, Status};
 
 use crate::cli::args::{JobArguments, OutputFlags};
 use crate::cli::chart;
@@ -106,6 +106,33 @@ fn both<T>(sides: &Sides<T>) -> [(&'static str, &T); 2] {
     [("inner", &sides.inner), ("outer", &sides.outer)]
 }
 
-fn parts(number: &selfforce::ComplexDecimal) -> [&Decimal; 2] {
+/// The name, the value and the error of each.
+fn amplitudes(wave: &Radiation) -> [(&'static str, &ComplexDecimal, &Decimal); 2] {
+    [
+        (
+            "amplitude_infinity",
+            &wave.amplitude_infinity,
+            &wave.amplitude_infinity_error,
+        ),
+        (
+            "amplitude_horizon",
+            &wave.amplitude_horizon,
+            &wave.amplitude_horizon_error,
+        ),
+    ]
+}
+
+fn fluxes(wave: &Radiation) -> [(&'static str, &Decimal, &Decimal); 2] {
+    [
+        (
+            "flux_infinity",
+            &wave.flux_infinity,
+            &wave.flux_infinity_error,
+        ),
+        ("flux_horizon", &wave.flux_horizon, &wave.flux_horizon_error),
+    ]
+}
+
+fn parts(number: &ComplexDecimal) -> [&Decimal; 2] {
     [&number.re, &number.im]
 }

@@ -4,12 +4,12 @@ use std::io::{self, Write};
 
 use selfforce::{ComplexDecimal, Decimal, HarmonicMode, ObservableModes, Sides};
 
-use super::{Report, both};
+use super::{Report, amplitudes, both, fluxes};
 use crate::cli::results::table::{Aligner, cells, correct_digits, signed, write_single};
 use crate::cli::results::{Layout, Value};
 
 pub const MARK: &str = "# selfforce modes:";
-/// JSON and CSV give single modes at the full working precision.
+/// The most that are shown. JSON and CSV give single modes at the working precision, with errors.
 const DIGITS: u32 = 12;
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
@@ -31,11 +31,13 @@ fn write_harmonics(harmonics: &[HarmonicMode], out: &mut dyn Write) -> io::Resul
             .collect()
     };
     let fields = harmonics.iter().map(|mode| {
-        let (psi0, hertz) = (&mode.psi0, &mode.hertz);
-        row(
-            mode,
-            [&psi0.inner, &psi0.outer, &hertz.inner, &hertz.outer].map(complex),
-        )
+        let fields = [
+            complex(&mode.psi0.inner, &mode.psi0_error.inner),
+            complex(&mode.psi0.outer, &mode.psi0_error.outer),
+            complex(&mode.hertz.inner, &mode.hertz_error.inner),
+            complex(&mode.hertz.outer, &mode.hertz_error.outer),
+        ];
+        row(mode, fields)
     });
     let names = [
         "l",
@@ -49,16 +51,9 @@ fn write_harmonics(harmonics: &[HarmonicMode], out: &mut dyn Write) -> io::Resul
 
     let waves = harmonics.iter().filter_map(|mode| {
         let wave = mode.radiation.as_ref()?;
-        let [infinity, horizon] = [&wave.amplitude_infinity, &wave.amplitude_horizon].map(complex);
-        Some(row(
-            mode,
-            [
-                infinity,
-                horizon,
-                real(&wave.flux_infinity),
-                real(&wave.flux_horizon),
-            ],
-        ))
+        let [infinity, horizon] = amplitudes(wave).map(|(_, value, error)| complex(value, error));
+        let [outwards, inwards] = fluxes(wave).map(|(_, value, error)| real(value, error));
+        Some(row(mode, [infinity, horizon, outwards, inwards]))
     });
     let names = [
         "l",
@@ -73,8 +68,9 @@ fn write_harmonics(harmonics: &[HarmonicMode], out: &mut dyn Write) -> io::Resul
 
 fn write_observable(observable: &ObservableModes, out: &mut dyn Write) -> io::Result<()> {
     let name = &observable.name;
-    let row =
-        |label: String, sides: &Sides<Decimal>| vec![label, real(&sides.inner), real(&sides.outer)];
+    let row = |label: String, sides: &Sides<Decimal>, error: &Decimal| {
+        vec![label, real(&sides.inner, error), real(&sides.outer, error)]
+    };
 
     let terms = observable
         .degrees
@@ -95,7 +91,8 @@ fn write_observable(observable: &ObservableModes, out: &mut dyn Write) -> io::Re
             let cells = degree
                 .terms
                 .iter()
-                .map(|(_, term)| real(both(term)[index].1));
+                .zip(&degree.term_errors)
+                .map(|((_, term), error)| real(both(term)[index].1, error));
             rows.push(
                 [degree.l.to_string(), side.into()]
                     .into_iter()
@@ -106,11 +103,8 @@ fn write_observable(observable: &ObservableModes, out: &mut dyn Write) -> io::Re
     }
     section(&format!("{name}: terms of the l-modes"), &names, rows, out)?;
 
-    let rows = observable.degrees.iter().map(|degree| {
-        let [inner, outer] =
-            both(&degree.value).map(|(_, mode)| above_round_off(mode, &degree.round_off));
-        vec![degree.l.to_string(), inner, outer]
-    });
+    let rows = (observable.degrees.iter())
+        .map(|degree| row(degree.l.to_string(), &degree.value, &degree.round_off));
     section(
         &format!("{name}: l-modes"),
         &["l", " inner", " outer"],
@@ -121,7 +115,8 @@ fn write_observable(observable: &ObservableModes, out: &mut dyn Write) -> io::Re
     let rows = observable
         .completion
         .iter()
-        .map(|(part, sides)| row(part.clone(), sides));
+        .zip(&observable.completion_errors)
+        .map(|((part, sides), error)| row(part.clone(), sides, error));
     section(
         &format!("{name}: low multipoles"),
         &["part", " inner", " outer"],
@@ -174,29 +169,34 @@ fn section(
     writeln!(out)
 }
 
-fn real(number: &Decimal) -> String {
-    signed(number.to_significant(DIGITS))
-}
-
-fn above_round_off(mode: &Decimal, round_off: &Decimal) -> String {
-    if round_off.times_power_of_ten(i64::from(DIGITS) + 1) < mode.abs() {
-        return real(mode);
+/// Only right digits, and at most `digits` of them.
+fn shown(number: &Decimal, error: &Decimal, digits: u32) -> String {
+    if error.times_power_of_ten(i64::from(digits) + 1) < number.abs() {
+        return signed(number.to_significant(digits));
     }
-    let (decimal, error) = (mode.clone(), round_off.clone());
+    if &number.abs() <= error && !error.is_zero() {
+        return "~0".into();
+    }
+    let (decimal, error) = (number.clone(), error.clone());
     signed(correct_digits(&Value { decimal, error }))
 }
 
-/// Both parts end at the same decimal place, so that round-off doesn't pass for a small part.
-fn complex(number: &ComplexDecimal) -> String {
+fn real(number: &Decimal, error: &Decimal) -> String {
+    shown(number, error, DIGITS)
+}
+
+/// Neither part goes past the decimal place at which the larger one ends.
+fn complex(number: &ComplexDecimal, error: &Decimal) -> String {
     let leading = number.re.exponent().max(number.im.exponent());
     let [re, im] = [&number.re, &number.im].map(|part| {
         let behind = leading
             .zip(part.exponent())
             .map(|(leading, own)| leading - own);
         match behind.filter(|&behind| behind < DIGITS.into()) {
-            Some(behind) => signed(part.to_significant(DIGITS - behind as u32)),
+            Some(behind) => shown(part, error, DIGITS - behind as u32),
             None => " 0".into(),
         }
     });
-    format!("{re}{}i", im.replace(' ', "+"))
+    let plus = if im.starts_with('-') { "" } else { "+" };
+    format!("{re}{plus}{}i", im.trim_start())
 }
