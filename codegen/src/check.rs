@@ -6,13 +6,12 @@ use crate::resolve::{Claim, Claims};
 use crate::source::{Origin, Source};
 use crate::syntax::ast::{Statement, StatementKind};
 
-/// Tries the claims of one variant, and returns how many it tried.
-/// Unless `all` is set, they are only those in a user's own files.
+/// Tries the claims of one variant in the `wanted` files, and returns how many it tried.
 pub(crate) fn check(
     sources: &[Source],
     files: &[Vec<Statement>],
     variant: &str,
-    all: bool,
+    wanted: &[bool],
 ) -> std::result::Result<usize, Vec<Diagnostic>> {
     let mut claims = Claims::new(sources, files, variant)?;
     let is_own = |span: Span| sources[span.file].origin == Origin::Own;
@@ -24,10 +23,13 @@ pub(crate) fn check(
         .map(|statement| statement.span)
         .filter(|&span| is_own(span))
         .collect();
+    if claims.list.iter().any(|claim| is_own(claim.statement.span)) {
+        claims.define_in_order(|file| sources[file].origin == Origin::Own);
+    }
     let (mut trial, mut count, mut errors) = (Trial::new(), 0, Vec::new());
     for claim in claims.list.clone() {
         let span = claim.statement.span;
-        if !(all || is_own(span)) {
+        if !wanted[span.file] {
             continue;
         }
         let resolved = claims.sides(claim);

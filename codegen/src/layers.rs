@@ -1,6 +1,6 @@
 //! A user's own files over the built-in ones.
 
-use crate::resolve::{base_of, variant_of};
+use crate::resolve::{base_of, belongs_to, variant_of};
 use crate::source::{Origin, Source};
 use crate::syntax::ast::{Name, Statement, StatementKind};
 use crate::syntax::parse;
@@ -55,33 +55,77 @@ pub(crate) fn prefer_own_observables(sources: &[Source], files: &mut [Vec<Statem
     }
 }
 
-/// Whether the statement is a user's own, or must be compiled along with one that is.
-pub(crate) fn serves_own(
-    sources: &[Source],
+/// Whether every kernel of a variant may depend on the statement, with no import to show it.
+fn is_global(statement: &Statement) -> bool {
+    statement.overrides
+        || matches!(
+            statement.kind,
+            StatementKind::Coordinates(_)
+                | StatementKind::Point { .. }
+                | StatementKind::Perturbation(_)
+                | StatementKind::Let {
+                    is_metric: true,
+                    ..
+                }
+                | StatementKind::Assume(_)
+                | StatementKind::Part { .. }
+                | StatementKind::Completion { .. }
+        )
+}
+
+/// Marks the files that are a user's own, or that a replaced file can affect in this variant.
+pub(crate) fn affected(sources: &[Source], files: &[Vec<Statement>], variant: &str) -> Vec<bool> {
+    let is_seen = |file: usize| belongs_to(files, &files[file], variant);
+    let mut changed: Vec<usize> = (0..files.len())
+        .filter(|&file| sources[file].replaced.is_some())
+        .collect();
+    let is_lost = |statement: &Statement| {
+        is_global(statement) || matches!(statement.kind, StatementKind::Extend { .. })
+    };
+    let mut everything = changed
+        .iter()
+        .any(|&file| original(sources, file).iter().any(is_lost));
+    let mut next = 0;
+    while let Some(&file) = changed.get(next) {
+        next += 1;
+        if !is_seen(file) {
+            continue;
+        }
+        everything |= files[file].iter().any(is_global);
+        let imports_it = |statement: &Statement| matches!(&statement.kind, StatementKind::Use(names) if names.iter().any(|name| name.text == sources[file].stem()));
+        let importers: Vec<usize> = (0..files.len())
+            .filter(|other| !changed.contains(other) && files[*other].iter().any(imports_it))
+            .collect();
+        changed.extend(importers);
+    }
+    let is_affected =
+        |file: usize| everything || sources[file].origin == Origin::Own || changed.contains(&file);
+    (0..files.len()).map(is_affected).collect()
+}
+
+/// Whether the statement is in an affected file, or must be compiled along with one that is.
+pub(crate) fn is_needed(
     files: &[Vec<Statement>],
+    affected: &[bool],
     statement: &Statement,
 ) -> bool {
-    let is_own = |statement: &&Statement| sources[statement.span.file].origin == Origin::Own;
-    let mut own = files.iter().flatten().filter(is_own);
-    is_own(&statement)
+    let mut others = files
+        .iter()
+        .flatten()
+        .filter(|other| affected[other.span.file]);
+    affected[statement.span.file]
+        || is_global(statement)
         || match &statement.kind {
-            StatementKind::Observable { name: wanted, .. } => own.any(|other| match &other.kind {
-                StatementKind::Extend { name, .. } => name.text == wanted.text,
-                StatementKind::InheritObservables(names) => {
-                    names.iter().any(|name| name.text == wanted.text)
-                }
-                _ => false,
-            }),
-            StatementKind::Coordinates(_)
-            | StatementKind::Input { .. }
-            | StatementKind::Point { .. }
-            | StatementKind::Perturbation(_)
-            | StatementKind::Let {
-                is_metric: true, ..
+            StatementKind::Observable { name: wanted, .. } => {
+                others.any(|other| match &other.kind {
+                    StatementKind::Extend { name, .. } => name.text == wanted.text,
+                    StatementKind::InheritObservables(names) => {
+                        names.iter().any(|name| name.text == wanted.text)
+                    }
+                    _ => false,
+                })
             }
-            | StatementKind::Assume(_)
-            | StatementKind::Part { .. }
-            | StatementKind::Completion { .. } => true,
+            StatementKind::Input { .. } => true,
             _ => false,
         }
 }

@@ -56,7 +56,7 @@ pub struct Formulas {
     sources: Vec<Source>,
     files: Vec<Vec<Statement>>,
     variants: Vec<Variant>,
-    /// Whether only what a user's files add was compiled.
+    /// Whether only what a user's files add or can change was compiled.
     is_partial: bool,
     /// The variants that could not be built on a user's files, and so have no observables.
     lost: Vec<String>,
@@ -105,11 +105,25 @@ fn parse_all(sources: &[Source]) -> Result<Vec<Vec<Statement>>, Report> {
     Ok(files)
 }
 
+/// Marks the files that are to be compiled and checked.
+fn extent(
+    sources: &[Source],
+    files: &[Vec<Statement>],
+    variant: &str,
+    is_partial: bool,
+) -> Vec<bool> {
+    if is_partial {
+        layers::affected(sources, files, variant)
+    } else {
+        vec![true; files.len()]
+    }
+}
+
 impl Formulas {
     /// Tries the identities of one variant, and builds no kernel.
     pub fn check(sources: Vec<Source>, variant: &str) -> Result<usize, Report> {
         let files = parse_all(&sources)?;
-        on_deep_stacks([|| check::check(&sources, &files, variant, true)])
+        on_deep_stacks([|| check::check(&sources, &files, variant, &vec![true; files.len()])])
             .remove(0)
             .map_err(|errors| Report::new(&errors, &sources))
     }
@@ -119,28 +133,43 @@ impl Formulas {
         Self::build(sources, false)
     }
 
-    /// Builds only what a user's files add, unless they replace a built-in file.
+    /// Builds only what a user's files add or can change.
     pub fn compile_own(sources: Vec<Source>) -> Result<Self, Report> {
-        let is_partial = sources.iter().all(|source| source.replaced.is_none());
-        Self::build(sources, is_partial)
+        Self::build(sources, true)
     }
 
     fn build(sources: Vec<Source>, is_partial: bool) -> Result<Self, Report> {
         let (files, mut errors) = (parse_all(&sources)?, Vec::new());
-        let wanted =
-            |statement: &Statement| !is_partial || layers::serves_own(&sources, &files, statement);
-        let compile = |files: &[Vec<Statement>], name: &str| -> Result<_, Vec<Diagnostic>> {
+        let compile = |files: &[Vec<Statement>],
+                       name: &str,
+                       affected: &[bool]|
+         -> Result<_, Vec<Diagnostic>> {
+            let wanted = |statement: &Statement| layers::is_needed(files, affected, statement);
             let mut model = resolve::resolve(&sources, files, name, &wanted)?;
             Ok((lower::lower(&mut model)?, model))
         };
         let names = resolve::variants(&files);
-        let outcomes = on_deep_stacks(names.iter().map(|name| || compile(&files, name)));
+        let job = |name: &str| {
+            let name = name.to_owned();
+            let affected = extent(&sources, &files, &name, is_partial);
+            let (compile, files) = (&compile, &files);
+            move || compile(files, &name, &affected)
+        };
+        // Added files are quick to compile. One variant at a time, a runaway one takes less memory.
+        let only_adds = is_partial && sources.iter().all(|source| source.replaced.is_none());
+        let mut outcomes = Vec::new();
+        for batch in names.chunks(if only_adds { 1 } else { names.len() }) {
+            if outcomes.iter().all(Result::is_ok) {
+                outcomes.extend(on_deep_stacks(batch.iter().map(|name| job(name))));
+            }
+        }
         let (mut variants, mut lost) = (Vec::<Variant>::new(), Vec::new());
         for (name, mut outcome) in names.iter().zip(outcomes) {
             if outcome.is_err()
                 && let Some(original) = layers::fallback(&sources, &files, name)
                 && let Ok((programs, mut model)) =
-                    on_deep_stacks([|| compile(&original, name)]).remove(0)
+                    on_deep_stacks([|| compile(&original, name, &vec![true; files.len()])])
+                        .remove(0)
             {
                 model.observables.clear();
                 lost.push(name.clone());
@@ -182,11 +211,20 @@ impl Formulas {
     /// Tries every `identity` and every declared gauge at random points, and returns how many
     /// there are in all variants.
     pub fn check_identities(&self) -> Result<usize, Report> {
-        let (sources, files, all) = (&self.sources, &self.files, !self.is_partial);
+        let (sources, files) = (&self.sources, &self.files);
         let jobs = resolve::variants(files)
             .into_iter()
             .filter(|name| !self.lost.contains(name))
-            .map(|name| move || check::check(sources, files, &name, all));
+            .map(|name| {
+                move || {
+                    check::check(
+                        sources,
+                        files,
+                        &name,
+                        &extent(sources, files, &name, self.is_partial),
+                    )
+                }
+            });
         let (mut count, mut errors) = (0, Vec::new());
         for outcome in on_deep_stacks(jobs) {
             match outcome {

@@ -32,3 +32,5 @@ pub const EXPANSION_WORK: usize = 100_000_000;
 pub const STACK_BYTES: usize = 96 << 20;
 /// Derivatives of one field whose coefficients a kernel lists.
 pub const JET_ORDER: u32 = 5;
+/// Kernels that may fail before the others are given up.
+pub const ERRORS: usize = 10;

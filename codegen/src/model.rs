@@ -61,6 +61,8 @@ pub(crate) struct Kernel {
     pub name: String,
     pub span: Span,
     pub cold: bool,
+    /// Whether its last stage runs from a table though it is not cold, which saves build time.
+    pub is_table: bool,
     pub parameters: Vec<Id>,
     pub outputs: Vec<Output>,
 }
@@ -104,6 +106,8 @@ pub struct Observable {
     pub reversal: String,
     /// Whether it does not depend on the orbit's plane where the background is spherical.
     pub any_plane: bool,
+    /// Whether it has a value for each mode, and no sum.
+    pub per_mode: bool,
     pub part: String,
     pub modes: usize,
     pub terms: Vec<(String, usize)>,

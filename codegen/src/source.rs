@@ -92,11 +92,15 @@ impl Source {
         Ok(sources)
     }
 
-    /// Adds a user's own files, each of which replaces one of the same name. Sorts by name.
+    /// Adds a user's own files, each of which replaces one of the same name unless it is a copy.
+    /// Sorts by name.
     pub fn overlay(mut sources: Vec<Self>, own: Vec<Self>) -> Vec<Self> {
         for mut file in own {
             file.origin = Origin::Own;
             if let Some(place) = sources.iter().position(|other| other.name == file.name) {
+                if sources[place].text == file.text {
+                    continue;
+                }
                 let old = sources.swap_remove(place);
                 file.replaced = match old.origin {
                     Origin::BuiltIn => Some(old.text),

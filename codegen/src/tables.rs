@@ -5,6 +5,8 @@ use crate::diagnostic::Report;
 use crate::emit::signature::{name_in, signatures};
 use crate::emit::tape::{Table, table};
 use crate::model::Observable;
+use crate::source::Origin;
+use crate::syntax::ast::StatementKind;
 
 /// All that was compiled for one variant.
 pub struct Tables<'a> {
@@ -19,6 +21,20 @@ pub struct Tables<'a> {
 }
 
 impl Formulas {
+    fn declares_kernel(&self, name: &str) -> bool {
+        self.files
+            .iter()
+            .flatten()
+            .any(|statement| match &statement.kind {
+                StatementKind::Kernel { signature, .. }
+                | StatementKind::InheritKernel(signature) => {
+                    self.sources[statement.span.file].origin == Origin::BuiltIn
+                        && signature.name.text == name
+                }
+                _ => false,
+            })
+    }
+
     /// Fails unless the variant still has the signatures that the program was compiled against.
     pub fn tables(&self, variant: &str, compiled: &[&str]) -> Result<Tables<'_>, Report> {
         let hint = "files that are loaded at run time must keep this; `cargo build` can change it";
@@ -39,7 +55,7 @@ impl Formulas {
                 .find(|own| name_in(&own.text) == name_in(expected))
             {
                 Some(found) if found.text == *expected => {}
-                None if self.is_partial => {}
+                None if self.declares_kernel(name_in(expected)) => {}
                 found => {
                     return Err(match found.and_then(|found| found.span) {
                         Some(span) => Report::new(&[*span.error(message, hint)], &self.sources),

@@ -128,6 +128,7 @@ fn observable(declared: &codegen::Observable, programs: &'static [Program]) -> O
             _ => None,
         },
         any_plane: declared.any_plane,
+        per_mode: declared.per_mode,
         part: text(&declared.part),
         modes: &programs[declared.modes],
         terms: terms.collect::<Vec<_>>().leak(),

@@ -36,6 +36,8 @@ pub struct Observable {
     pub reversal: Option<i32>,
     /// Whether, without spin, it is the same in every orbital plane.
     pub any_plane: bool,
+    /// Whether it has a value for each mode, and no sum.
+    pub per_mode: bool,
     /// The module in [`crate::kernels`] through which `modes` and `terms` are evaluated.
     pub part: &'static str,
     /// Its modes.

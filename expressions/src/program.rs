@@ -19,7 +19,7 @@ pub struct Program {
     pub(crate) orbit_end: usize,
     pub(crate) integers: &'static [i128],
     pub(crate) exports: &'static [usize],
-    /// The last stage and its outputs, in place of compiled code, if it was loaded at run time.
+    /// The last stage and its outputs, where no compiled code stands for them.
     pub(crate) last_code: &'static [u8],
     pub(crate) last_outputs: &'static [usize],
 }
@@ -71,7 +71,7 @@ impl Program {
         results
     }
 
-    /// Runs the last stage of a kernel that was loaded at run time.
+    /// Runs the last stage of a kernel that has no compiled code.
     #[inline(always)]
     pub(crate) fn interpret<V: Arithmetic, T: Target, const IN: usize, const OUT: usize>(
         &self,
@@ -80,6 +80,23 @@ impl Program {
     ) -> [V; OUT] {
         let results = self.run_last::<V, T>(constants, &parameters);
         std::array::from_fn(|place| results[self.last_outputs[place]])
+    }
+
+    /// The same on any processor, or nothing for a cold kernel.
+    pub(crate) fn interpret_plainly<V: Arithmetic>(
+        &self,
+        constants: &[V],
+        parameters: &[V],
+    ) -> Option<Vec<V>> {
+        struct Anywhere;
+        impl Target for Anywhere {
+            fn run<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+        }
+        let results = self.run_last::<V, Anywhere>(constants, parameters);
+        let outputs = self.last_outputs.iter().map(|&output| results[output]);
+        (!self.last_outputs.is_empty()).then(|| outputs.collect())
     }
 
     /// Apart from its callers, so that each number type compiles it once.

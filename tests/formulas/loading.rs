@@ -4,13 +4,26 @@ use super::*;
 
 #[test]
 fn every_built_in_observable_agrees_with_its_compiled_form() {
-    // Each file replaces itself, so every kernel runs as a table.
-    let loaded = Formulas::load(format!("{ROOT}/expressions")).unwrap();
-    assert!(loaded.files().count() > 20);
+    // Everything depends on this file, so every kernel runs as a table.
+    let changed = built_in("spacetime/inputs.sf") + "// Changed.";
+    let loaded = Formulas::from_files([("spacetime/inputs.sf", changed.as_str())]).unwrap();
     assert_eq!(loaded.observables(), selfforce::observables());
-    for (spin, digits) in [("0", 6), ("0.9", 6), ("-0.5", 14)] {
-        let [loaded, compiled] = [loaded, Formulas::default()]
-            .map(|formulas| solve(formulas, spin, &["all"], digits).unwrap());
+    let orbit = |elements: [&str; 4]| {
+        let [spin, p, e, x] = elements.map(|text| text.parse().unwrap());
+        Orbit::bound(spin, p, e, x).unwrap()
+    };
+    for (elements, digits, lmax) in [
+        (["0", "10", "0", "1"], 6, None),
+        (["0.9", "10", "0", "1"], 6, None),
+        (["-0.5", "10", "0", "1"], 14, None),
+        (["0.5", "30", "0.05", "0.95"], 1, Some(6)),
+        (["0", "30", "0.05", "1"], 1, Some(6)),
+    ] {
+        let [loaded, compiled] = [loaded, Formulas::default()].map(|formulas| {
+            let mut settings = settings(formulas, &["all"], digits);
+            settings.lmax = lmax;
+            compute(&orbit(elements), &settings).unwrap()
+        });
         for (ours, theirs) in loaded.outcomes.iter().zip(&compiled.outcomes) {
             let (a, b) = (&ours.estimate, &theirs.estimate);
             let apart = (&a.value - &b.value).to_f64().abs();
@@ -98,5 +111,27 @@ fn a_folder_without_formulas_is_refused() {
     for path in [folder.path().to_owned(), folder.path().join("missing")] {
         let message = Formulas::load(&path).unwrap_err().to_string();
         assert!(message.contains(path.to_str().unwrap()), "{message}");
+    }
+}
+
+#[test]
+fn an_edit_reaches_the_files_that_import_it_and_a_copy_changes_nothing() {
+    let copy = Formulas::load(format!("{ROOT}/expressions")).unwrap();
+    assert_eq!(copy.hash(), selfforce::FORMULA_HASH);
+
+    let doubled = edited(
+        "observables/dissipation.sf",
+        "value = to_infinity;",
+        "value = 2*to_infinity;",
+    );
+    let formulas =
+        Formulas::from_files([("observables/dissipation.sf", doubled.as_str())]).unwrap();
+    let eccentric = Orbit::bound(0.into(), 20.into(), "0.1".parse().unwrap(), 1.into()).unwrap();
+    for orbit in [Orbit::new(10.into(), 0.into()).unwrap(), eccentric] {
+        let [ours, theirs] = [formulas, Formulas::default()].map(|formulas| {
+            let solution = compute(&orbit, &settings(formulas, &["flux_infinity"], 10)).unwrap();
+            solution.outcomes[0].estimate.value.to_f64()
+        });
+        assert_close(ours, 2.0 * theirs);
     }
 }

@@ -4,6 +4,8 @@ mod compatibility;
 mod export;
 mod loading;
 mod mistakes;
+mod octupoles;
+mod per_mode;
 mod rebuild;
 
 use std::fs;
@@ -53,4 +55,13 @@ fn assert_close(value: f64, expected: f64) {
         (value / expected - 1.0).abs() < 1e-9,
         "{value} against {expected}"
     );
+}
+
+/// The code blocks of one language in a page of the manual.
+fn blocks(page: &str, language: &str) -> Vec<String> {
+    let page = page.replace('\r', "");
+    let blocks = page.split("```").skip(1).step_by(2);
+    blocks
+        .filter_map(|block| Some(block.strip_prefix(language)?.strip_prefix('\n')?.to_owned()))
+        .collect()
 }

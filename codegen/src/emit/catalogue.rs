@@ -31,6 +31,7 @@ fn row(variant: &Variant, observable: &Observable) -> TokenStream {
         derivatives,
         part,
         any_plane,
+        per_mode,
         ..
     } = observable;
     let ident = variant.ident();
@@ -67,6 +68,7 @@ fn row(variant: &Variant, observable: &Observable) -> TokenStream {
             sides: Sides::#sides,
             reversal: #reversal,
             any_plane: #any_plane,
+            per_mode: #per_mode,
             part: #part,
             modes: #modes,
             terms: &[#(#terms),*],

@@ -20,7 +20,7 @@ pub(super) fn functions(variants: &[Variant]) -> TokenStream {
             .kernels
             .iter()
             .enumerate()
-            .filter(|kernel| !kernel.1.cold)
+            .filter(|kernel| !kernel.1.cold && !kernel.1.is_table)
         {
             let (number, name) = (
                 variant.first + place,
@@ -39,7 +39,7 @@ pub(super) fn functions(variants: &[Variant]) -> TokenStream {
     quote! {
         /// Runs the compiled stage of any program that has one.
         pub fn evaluate_compiled<V: Arithmetic>(program: &Program, constants: &[V], parameters: &[V]) -> Option<Vec<V>> {
-            match program.number { #(#arms)* _ => None }
+            match program.number { #(#arms)* _ => program.interpret_plainly(constants, parameters) }
         }
         #(#functions)*
     }
@@ -260,7 +260,8 @@ fn module(
                 .map(|term| term.1)
                 .chain([observable.modes])
         });
-        for kernel in family.chain(own.kernel) {
+        let is_compiled = |&kernel: &usize| !variant.model.kernels[kernel].is_table;
+        for kernel in family.chain(own.kernel).filter(is_compiled) {
             let (number, function) = (
                 variant.first + kernel,
                 format_ident!("kernel_{}", variant.first + kernel),

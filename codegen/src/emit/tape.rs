@@ -100,7 +100,12 @@ pub(crate) fn table(variant: &Variant, kernel: usize) -> Table {
 }
 
 pub(super) fn program(variant: &Variant, kernel: usize) -> TokenStream {
-    let table = table(variant, kernel);
+    let mut table = table(variant, kernel);
+    if !variant.model.kernels[kernel].is_table {
+        (table.last_code, table.last_outputs) = Default::default();
+    }
+    let last_code = Literal::byte_string(&table.last_code);
+    let last_outputs = table.last_outputs.into_iter().map(unsuffixed);
     let (name, variant_name, code) = (
         &table.name,
         variant.ident(),
@@ -120,8 +125,8 @@ pub(super) fn program(variant: &Variant, kernel: usize) -> TokenStream {
             orbit_end: #orbit_end,
             integers: &[#(#integers),*],
             exports: &[#(#exports),*],
-            last_code: &[],
-            last_outputs: &[],
+            last_code: #last_code,
+            last_outputs: &[#(#last_outputs),*],
         }
     }
 }

@@ -12,6 +12,9 @@ impl Graph {
         if let Some(&result) = self.derivatives.get(&(id, variable)) {
             return result;
         }
+        if self.is_full() {
+            return self.fail(Fault::GraphTooLarge);
+        }
         let result = match self[id] {
             Node::Jet(jet) => self.differentiate_jet(jet, variable),
             _ => self.chain_rule(id, |graph, child| graph.derivative(child, variable)),

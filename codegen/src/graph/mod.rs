@@ -3,8 +3,9 @@
 mod calculus;
 mod rewrite;
 
+use indexmap::IndexSet;
 use num_traits::{CheckedAdd, CheckedMul, One, Zero, checked_pow};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::fault::Fault;
 use crate::limits;
@@ -153,9 +154,8 @@ pub(crate) enum Node {
 
 #[derive(Default)]
 pub(crate) struct Graph {
-    nodes: Vec<Node>,
+    nodes: IndexSet<Node, FxBuildHasher>,
     depths: Vec<u32>,
-    ids: FxHashMap<Node, Id>,
     derivatives: FxHashMap<(Id, Id), Id>,
     conjugates: FxHashMap<Id, Id>,
     linearizations: FxHashMap<Id, Id>,
@@ -209,8 +209,8 @@ impl Graph {
     }
 
     pub fn intern(&mut self, node: Node) -> Id {
-        if let Some(&id) = self.ids.get(&node) {
-            return id;
+        if let Some(place) = self.nodes.get_index_of(&node) {
+            return Id(place as u32);
         }
         let depth = 1 + children(&node)
             .iter()
@@ -221,8 +221,7 @@ impl Graph {
             return self.fail(Fault::GraphTooLarge);
         }
         let id = Id(self.nodes.len() as u32);
-        self.ids.insert(node.clone(), id);
-        self.nodes.push(node);
+        self.nodes.insert(node);
         self.depths.push(depth);
         id
     }
@@ -340,7 +339,10 @@ impl Graph {
         let product = match flat[..] {
             [] => ONE,
             [(factor, 1)] => factor,
-            _ => self.intern(Node::Product(flat)),
+            _ => {
+                flat.shrink_to_fit();
+                self.intern(Node::Product(flat))
+            }
         };
         Ok(self.scaled(product, scale))
     }

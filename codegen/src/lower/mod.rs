@@ -28,6 +28,9 @@ pub(crate) fn lower(model: &mut Model) -> std::result::Result<Vec<Program>, Vec<
             }
             Err(error) => errors.push(*error),
         }
+        if errors.len() == crate::limits::ERRORS {
+            break;
+        }
     }
     if errors.is_empty() {
         Ok(programs)
@@ -160,11 +163,10 @@ impl<'a> Lowering<'a> {
         let cost = |program: &Program| {
             [Stage::Call, Stage::Degree, Stage::Orbit].map(|stage| program.count(stage).total())
         };
-        let program = std::cmp::min_by_key(
-            build(Order::LowestDegree)?,
-            build(Order::MostFrequent)?,
-            cost,
-        );
+        let mut program = build(Order::LowestDegree)?;
+        if !kernel.is_table {
+            program = std::cmp::min_by_key(program, build(Order::MostFrequent)?, cost);
+        }
         let needs_library = |op: &(Op, Stage)| matches!(op, (Op::Call(function, _), Stage::Call) if *function != Function::Sqrt);
         if !kernel.cold && program.ops.iter().any(needs_library) {
             let hint = "SIMD kernels have arithmetic and `sqrt` only; declare it `cold`";
@@ -216,7 +218,7 @@ impl<'a> Lowering<'a> {
                 Shape::Real => {
                     return Err(output.span.error(
                         "this value is not real",
-                        "take `Re(...)` or `Im(...)` of it",
+                        "take `Re(...)` or `Im(...)` of it, or declare it `complex`",
                     ));
                 }
                 _ => parts.extend([re, im]),

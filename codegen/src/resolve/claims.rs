@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::members::members;
 use super::resolver::Resolver;
+use super::scope::Definition;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::graph::{Graph, Id, Substitution, ZERO};
 use crate::source::Source;
@@ -55,6 +56,20 @@ impl<'a> Claims<'a> {
             }));
         }
         Ok(Self { resolver, list })
+    }
+
+    /// Evaluates the definitions of these files in their order, as compiling does, so that a long
+    /// chain of them does not count as deep. Compiling has reported their mistakes.
+    pub fn define_in_order(&mut self, is_wanted: impl Fn(usize) -> bool) {
+        for statement in self.resolver.statements.clone() {
+            if let StatementKind::Let { name, .. } = &statement.kind
+                && is_wanted(statement.span.file)
+            {
+                let _ = self
+                    .resolver
+                    .value_of(Definition { name, statement }, name.span);
+            }
+        }
     }
 
     pub fn graph(&mut self) -> &mut Graph {

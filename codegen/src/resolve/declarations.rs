@@ -385,6 +385,7 @@ impl<'a> Resolver<'a> {
             name: interface.name.clone(),
             span: statement.span,
             cold: interface.cold,
+            is_table: false,
             parameters,
             outputs,
         });

@@ -8,7 +8,9 @@ use crate::model::{Form, Interface, Kernel, Model, Observable, Output, Shape};
 use crate::syntax::ast::{Entry, Expr, ExprKind, Name, Statement, StatementKind};
 
 const TEXT_KEYS: [&str; 2] = ["units", "gauge"];
-const FORMULA_KEYS: [&str; 7] = [
+const FORMULA_KEYS: [&str; 9] = [
+    "per",
+    "form",
     "value",
     "growth",
     "sides",
@@ -114,6 +116,7 @@ fn add_kernel(
         name,
         span,
         cold,
+        is_table: false,
         parameters,
         outputs,
     });
@@ -234,6 +237,14 @@ impl<'a> Resolver<'a> {
         }
         let modes = add_kernel(model, name.clone(), span, Some(&part), vec![output]);
         let takes_perturbation = matches!(form, Form::Response(_));
+        model.kernels[modes].is_table = entries.choice("form", &["code", "table"], "code")? == 1;
+        let per_mode = entries.choice("per", &["orbit", "mode"], "orbit")? == 1;
+        if per_mode && part.name != "waves" {
+            return Err(span.error(
+                "a value for each mode is made from the wave amplitudes",
+                "remove `part`; `selfforce modes` lists the l-modes of any other observable",
+            ));
+        }
         let background = real_output(
             "background",
             formula.span,
@@ -323,6 +334,7 @@ impl<'a> Resolver<'a> {
             sides,
             reversal,
             any_plane,
+            per_mode,
             part,
             modes,
             terms,

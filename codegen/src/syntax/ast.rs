@@ -15,13 +15,13 @@ pub struct Index {
     pub upper: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: ExprKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum ExprKind {
     Number(Rational),
     Name(String),
@@ -164,7 +164,7 @@ pub enum OutputShape {
 }
 
 /// One line of an observable's declaration.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Entry {
     Text(Name, String),
     Formula(Name, Expr),

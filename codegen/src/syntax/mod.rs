@@ -2,6 +2,7 @@
 
 pub(crate) mod ast;
 mod expression;
+mod observable;
 mod statement;
 
 use std::str::FromStr;

@@ -7,6 +7,7 @@ use super::ast::{
     Entry, Expr, Name, Output, OutputShape, Signature, Statement, StatementKind, Variable,
 };
 use super::expression::{eat, in_parentheses, number};
+use super::observable::{add_default, parts};
 use super::{Parser, error};
 use crate::diagnostic::suggest;
 use crate::graph::to_f64;
@@ -120,7 +121,15 @@ impl Parser {
             }
             let span = self.span(input.span());
             let (start, overrides) = (input.span(), eat(input, "override"));
+            let complex = eat(input, "complex");
             let kind = self.statement(input)?;
+            if complex && !matches!(kind, StatementKind::Observable { .. }) {
+                return Err(error(
+                    start,
+                    "this cannot be `complex`",
+                    "only an `observable` is marked so",
+                ));
+            }
             if overrides
                 && !matches!(
                     kind,
@@ -133,11 +142,16 @@ impl Parser {
                     "only a `let` or the `point` can",
                 ));
             }
-            statements.push(Statement {
+            let statement = Statement {
                 doc,
                 span,
                 overrides,
                 kind,
+            };
+            statements.extend(if complex {
+                parts(&statement)
+            } else {
+                vec![statement]
             });
         }
     }
@@ -147,11 +161,11 @@ impl Parser {
         let keyword = Ident::parse_any(input)?;
         let name = |input: ParseStream<'_>| self.name(input);
         let word = keyword.to_string();
-        if cold && word != "kernel" && word != "part" {
+        if cold && !["kernel", "part", "observable"].contains(&word.as_str()) {
             return Err(error(
                 keyword.span(),
                 "this cannot be `cold`",
-                "only a `kernel` or a `part` can",
+                "only a `kernel`, a `part` or an `observable` can",
             ));
         }
         let kind = match word.as_str() {
@@ -170,7 +184,17 @@ impl Parser {
                 });
             }
             "observable" | "extend" => {
-                let (name, entries) = (name(input)?, block(input, |input| self.entry(input))?);
+                let name = name(input)?;
+                let per = eat(input, "per").then(|| self.name(input)).transpose()?;
+                let mut entries = block(input, |input| self.entry(input))?;
+                if let Some(per) = per {
+                    add_default(&mut entries, &per, "per", &per.text);
+                    add_default(&mut entries, &name, "part", "waves");
+                    add_default(&mut entries, &name, "growth", "exponential");
+                }
+                if cold {
+                    add_default(&mut entries, &name, "form", "table");
+                }
                 return Ok(if word == "extend" {
                     StatementKind::Extend { name, entries }
                 } else {

@@ -12,7 +12,7 @@ use selfforce_expressions::kernels::lowest_harmonic;
 
 use crate::Error;
 use crate::kernel::{Bound, Staged, run_cold};
-use crate::number::{Arithmetic, Lanes, Real, Wide};
+use crate::number::{Arithmetic, Lanes, Real, Size, Wide};
 pub(crate) use expansion::{CosineRow, Eigenproblem, Expansion, half_width};
 use spherical::Spherical;
 use spheroidal::Spheroidal;
@@ -150,4 +150,9 @@ pub(crate) fn at_angle<V: Lanes>(
         (before, here) = (here, [next[0] / above, (next[1] - sine * here[0]) / above]);
     }
     Ok([wide(expansion.eigenvalue), sum[0], sum[1]])
+}
+
+/// A bound on the round-off in a separation constant, whose terms are of the order of l² at least.
+pub(crate) fn eigenvalue_error<T: Real>(l: u32, eigenvalue: Size) -> Size {
+    (eigenvalue + Size::of(f64::from(l * l))) * Size::round_off::<T>() * 64.0
 }

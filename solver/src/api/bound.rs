@@ -5,6 +5,7 @@ use std::f64::consts::LOG10_2;
 use selfforce_expressions::Variant;
 
 use super::catalogue::Compiled;
+use super::per_mode;
 use super::report::{complex_estimate, error_bar, estimate};
 use crate::angular::LOWEST_DEGREE;
 use crate::bound::{self, Constants, Demand, Elements, Kind, Sums, Task, WaveRecord};
@@ -117,6 +118,7 @@ fn groups(orbit: &Orbit, settings: &Settings, observables: &[Compiled], lists: b
         for is_turned in [false, true] {
             let belongs = |observable: &Compiled| {
                 observable.variant == Variant::Bound
+                    && !observable.per_mode
                     && observable.part == part
                     && is_turned == (may_turn && observable.any_plane && !lists)
             };
@@ -161,7 +163,24 @@ pub(super) fn joined(
     detailed: bool,
     circular: &dyn Fn(&[Compiled]) -> Result<Modes, Error>,
 ) -> Result<Modes, Error> {
-    let chosen = settings.resolve(orbit.variant())?;
+    let mut chosen = settings.resolve(orbit.variant())?;
+    if !detailed {
+        per_mode::refuse(&chosen)?;
+    }
+    let listed = per_mode::set_apart(&mut chosen, settings, orbit.variant())?;
+    let mut all = sums(orbit, settings, &chosen, monitor, detailed, circular)?;
+    per_mode::add_values(&mut all, &listed, settings)?;
+    Ok(all)
+}
+
+fn sums(
+    orbit: &Orbit,
+    settings: &Settings,
+    chosen: &[Compiled],
+    monitor: &dyn Monitor,
+    detailed: bool,
+    circular: &dyn Fn(&[Compiled]) -> Result<Modes, Error>,
+) -> Result<Modes, Error> {
     let (general, special): (Vec<Compiled>, Vec<Compiled>) = chosen
         .iter()
         .partition(|observable| observable.variant == Variant::Bound);
@@ -319,6 +338,8 @@ fn wave(record: WaveRecord, group: &Group) -> Wave {
         k,
         n,
         frequency: estimate(record.frequency),
+        eigenvalue: estimate(record.eigenvalue),
+        values: Vec::new(),
         amplitude_infinity,
         amplitude_horizon,
         strain_spheroidal,

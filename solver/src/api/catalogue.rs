@@ -50,6 +50,7 @@ impl Formulas {
                 eccentric: general.is_some(),
                 inclined: general.is_some(),
                 bound_with_spin: general.is_some(),
+                per_mode: compiled.per_mode,
                 along: general.is_some_and(|general| general.part == "modes"),
             }
         };
@@ -61,7 +62,7 @@ impl Formulas {
     }
 
     /// A circular orbit takes the general form of an observable that has no special one.
-    fn lookup(self, name: &str, variant: Variant) -> Result<Compiled, Error> {
+    pub(super) fn lookup(self, name: &str, variant: Variant) -> Result<Compiled, Error> {
         self.find(name, variant)
             .or_else(|| self.find(name, Variant::Bound))
             .ok_or_else(|| {

@@ -13,6 +13,7 @@ pub mod mode;
 pub mod monitor;
 pub mod names;
 pub mod orbit;
+pub mod per_mode;
 pub mod report;
 pub mod results;
 pub mod settings;

@@ -8,6 +8,7 @@ pub(crate) fn spelled_out(
     known: &[Observable],
     available: &dyn Fn(&str) -> bool,
 ) -> Vec<String> {
+    let sums = || known.iter().filter(|observable| !observable.per_mode);
     let known = || known.iter().map(|observable| observable.name);
     let words = typed.iter().flat_map(|entry| entry.split([',', ';']));
     let mut names = Vec::new();
@@ -17,7 +18,12 @@ pub(crate) fn spelled_out(
         match exact.or_else(|| known().find(|name| name.to_lowercase() == plain)) {
             Some(name) => names.push(name.into()),
             None if plain == "all" => {
-                names.extend(known().filter(|name| available(name)).map(String::from));
+                let sums = sums().map(|observable| observable.name);
+                names.extend(sums.filter(|name| available(name)).map(String::from));
+            }
+            // A complex observable is two real ones.
+            None if known().any(|name| name == format!("{plain}_im")) => {
+                names.extend(["re", "im"].map(|part| format!("{plain}_{part}")));
             }
             None => names.push(word.into()),
         }

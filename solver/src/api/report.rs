@@ -100,16 +100,24 @@ pub(crate) fn harmonic_mode(
         inner: error(fields[first]),
         outer: error(fields[first + 1]),
     };
-    let radiation = waves.map(|Waves { amplitudes, fluxes }| Radiation {
-        amplitude_infinity: value(amplitudes[0]),
-        amplitude_horizon: value(amplitudes[1]),
-        flux_infinity: decimal(fluxes[0].value, bits),
-        flux_horizon: decimal(fluxes[1].value, bits),
-        amplitude_infinity_error: error(amplitudes[0]),
-        amplitude_horizon_error: error(amplitudes[1]),
-        flux_infinity_error: mode_error(fluxes[0].error, fluxes[0].value, bits),
-        flux_horizon_error: mode_error(fluxes[1].error, fluxes[1].value, bits),
-    });
+    let radiation = waves.map(
+        |Waves {
+             amplitudes,
+             fluxes,
+             eigenvalue,
+         }| Radiation {
+            eigenvalue: estimate(eigenvalue),
+            values: Vec::new(),
+            amplitude_infinity: value(amplitudes[0]),
+            amplitude_horizon: value(amplitudes[1]),
+            flux_infinity: decimal(fluxes[0].value, bits),
+            flux_horizon: decimal(fluxes[1].value, bits),
+            amplitude_infinity_error: error(amplitudes[0]),
+            amplitude_horizon_error: error(amplitudes[1]),
+            flux_infinity_error: mode_error(fluxes[0].error, fluxes[0].value, bits),
+            flux_horizon_error: mode_error(fluxes[1].error, fluxes[1].value, bits),
+        },
+    );
     HarmonicMode {
         l,
         m: m as i32,

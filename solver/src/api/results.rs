@@ -123,6 +123,10 @@ pub struct Wave {
     pub strain_spherical: ComplexEstimate,
     /// The fluxes of energy, L_z and Q of this mode alone, to infinity and into the horizon, by name.
     pub fluxes: Vec<(String, Estimate)>,
+    /// The separation constant λ of the harmonic of spin weight 2.
+    pub eigenvalue: Estimate,
+    /// The observables that are declared `per mode` and were asked for, by name.
+    pub values: Vec<(String, Estimate)>,
 }
 
 /// The mode sum of one observable.
@@ -226,6 +230,10 @@ pub struct Radiation {
     pub flux_infinity_error: Decimal,
     /// A bound on the error of `flux_horizon`.
     pub flux_horizon_error: Decimal,
+    /// The separation constant λ of the harmonic of spin weight 2.
+    pub eigenvalue: Estimate,
+    /// The observables that are declared `per mode` and were asked for, by name.
+    pub values: Vec<(String, Estimate)>,
 }
 
 /// An observable, as its formula file declares it.
@@ -250,6 +258,8 @@ pub struct Observable {
     pub bound_with_spin: bool,
     /// Whether [`along`](crate::along) gives it at each point of those orbits.
     pub along: bool,
+    /// Whether it has a value for each mode, which [`modes`](crate::modes()) lists, and no sum.
+    pub per_mode: bool,
 }
 
 #[cfg(test)]

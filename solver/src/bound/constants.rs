@@ -72,3 +72,15 @@ impl Constants<'_> {
         self.observables.iter().map(bounded).collect()
     }
 }
+
+/// The orbit's flattened inputs to the formula files, with the geodesic's averages filled in.
+pub(crate) struct OrbitInputs(pub Elements);
+
+impl Job for OrbitInputs {
+    type Output = Result<Vec<Widest>, Error>;
+
+    fn run<V: Lanes>(self) -> Self::Output {
+        let geodesic = Geodesic::<Wide<V>>::new(self.0, V::Scalar::BITS + GUARD_BITS)?;
+        Ok(geodesic.inputs.0.flatten().into())
+    }
+}

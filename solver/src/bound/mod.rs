@@ -40,7 +40,7 @@ mod forecast;
 mod margin;
 mod search;
 
-pub(crate) use constants::Constants;
+pub(crate) use constants::{Constants, OrbitInputs};
 pub(crate) use elements::Elements;
 pub(crate) use profile::positions;
 pub(crate) use search::{Demand, Sums, check, search};

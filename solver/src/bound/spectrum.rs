@@ -8,7 +8,7 @@ use super::quadrature::Integral;
 use super::scan::Tally;
 use super::task::GUARD_BITS;
 use super::terms::Terms;
-use crate::angular::LOWEST_DEGREE;
+use crate::angular::{LOWEST_DEGREE, eigenvalue_error};
 use crate::number::{Complex, Lanes, Real, Size, Widest};
 use crate::sum::Bounded;
 
@@ -17,6 +17,7 @@ pub(crate) struct WaveRecord {
     /// l, m, k and n.
     pub numbers: [i32; 4],
     pub frequency: Bounded<Widest>,
+    pub eigenvalue: Bounded<Widest>,
     /// Of ψ₀ at infinity and at the horizon, and of the strain in spheroidal and in spherical harmonics.
     pub amplitudes: [Bounded<Complex<Widest>>; 4],
     /// Each observable's term, for this mode alone.
@@ -30,6 +31,7 @@ pub(super) struct ListedWave<T> {
     l: u32,
     row: Row,
     n: i32,
+    eigenvalue: T,
     /// As in a record, without the spherical strain.
     amplitudes: [Bounded<Complex<T>>; 3],
     terms: Vec<Bounded<T>>,
@@ -62,6 +64,7 @@ impl<T: Real> ListedWave<T> {
             l: batch.l,
             row: batch.row,
             n: batch.first + lane as i32,
+            eigenvalue: batch.harmonic.eigenvalue.lane(lane),
             amplitudes: [amplitudes[0], amplitudes[1], amplitudes[0].times(strain)]
                 .map(|amplitude| bounded(amplitude.times(sign))),
             terms: terms.iter().map(term).collect(),
@@ -195,6 +198,10 @@ impl<T: Real> Listing<T> {
                 frequency: Bounded {
                     value: frequency(wave.row, wave.n),
                     error: size * Size(4.0 - f64::from(T::BITS + GUARD_BITS)),
+                },
+                eigenvalue: Bounded {
+                    value: wave.eigenvalue.to_widest(),
+                    error: eigenvalue_error::<T>(wave.l, Size::of(wave.eigenvalue)),
                 },
                 amplitudes: [infinity, horizon, strain, self.spherical_strain(wave)].map(widened),
                 terms: wave

@@ -62,6 +62,12 @@ impl Background {
         program: &'static Program,
         parameters: &[Bounded<W>],
     ) -> Vec<Bounded<W>> {
+        program
+            .prepare(&self.bounded_inputs())
+            .finish(&degree(0), parameters)
+    }
+
+    pub fn bounded_inputs<W: Real + Elementary>(&self) -> PerOrbit<Bounded<W>> {
         // An input is rounded on its way from decimal, and again here.
         let input = |x: Widest| {
             Bounded::rounded(
@@ -69,11 +75,10 @@ impl Background {
                 Size::of(x) * Size::round_off::<W>() * 16.0,
             )
         };
-        let inputs = PerOrbit {
+        PerOrbit {
             v: Bounded::integer(1) / input(self.radius).sqrt(),
             black_hole_spin: input(self.spin),
-        };
-        program.prepare(&inputs).finish(&degree(0), parameters)
+        }
     }
 
     pub fn bind<W: Real + Elementary>(&self) -> Bound<W> {

@@ -50,6 +50,7 @@ pub(crate) fn is_radiative(observable: &Observable) -> bool {
 pub(crate) struct Waves {
     pub amplitudes: [Field; 2],
     pub fluxes: [Bounded<Widest>; 2],
+    pub eigenvalue: Bounded<Widest>,
 }
 
 /// A complex number of one (l, m)-mode.

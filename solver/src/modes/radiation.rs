@@ -5,6 +5,7 @@ use selfforce_expressions::{Prepared, Program};
 
 use super::{Batch, Field, Waves};
 use crate::Error;
+use crate::angular::eigenvalue_error;
 use crate::kernel::{Bound, run_cold};
 use crate::number::{Bounded, Complex, Elementary, Lanes, Real, Size, Wide};
 
@@ -35,6 +36,7 @@ pub(super) struct Wave<W> {
     l: u32,
     em: W,
     eigenvalue: W,
+    eigenvalue_error: Size,
     amplitudes: [Complex<W>; 2],
     relative_errors: [Size; 2],
 }
@@ -80,6 +82,7 @@ impl<W: Real + Elementary> Radiator<W> {
             l,
             em,
             eigenvalue,
+            eigenvalue_error: eigenvalue_error::<V::Scalar>(l, Size::of(eigenvalue)),
             amplitudes: [limits.infinity.into(), limits.horizon.into()],
             relative_errors,
         }
@@ -105,7 +108,15 @@ impl<W: Real + Elementary> Radiator<W> {
                 noise: Size::of(wave.amplitudes[end].size()) * relative,
             }
         });
-        Some(Waves { amplitudes, fluxes })
+        let eigenvalue = Bounded {
+            value: wave.eigenvalue.to_widest(),
+            error: wave.eigenvalue_error,
+        };
+        Some(Waves {
+            amplitudes,
+            fluxes,
+            eigenvalue,
+        })
     }
 }
 
