@@ -7,6 +7,7 @@ Units are G = c = M = 1, and results are scaled by the particle's mass.
 -0.129122274
 """
 
+from ._grid import Sweep
 from ._input import Options
 from ._modes import Harmonics, Modes, ModeSum, Parameter
 from ._native import FORMULA_HASH
@@ -14,7 +15,7 @@ from ._native import VERSION as __version__
 from ._numbers import ExactDecimal, Numbers
 from ._orbit import compute, isco_shift, modes, observables
 from ._results import AccuracyWarning, Estimate, Observable, OrbitWarning, Result
-from ._sweep import Sweep, sweep
+from ._sweep import sweep
 
 __all__ = [
     "FORMULA_HASH",

@@ -7,6 +7,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, SupportsFloat, TypeAlias, TypedDict
 
+import numpy as np
+
+from ._numbers import Numbers
+from ._results import Estimate
+
 Number: TypeAlias = SupportsFloat | str
 Point: TypeAlias = tuple[str, str, str]
 
@@ -21,7 +26,7 @@ class Options(TypedDict, total=False):
     """The keyword arguments that every computation takes."""
 
     observables: str | Sequence[str] | None
-    """Names from `observables()`. Default: redshift, and radial_force without spin."""
+    """Names from `observables()`, or "all". Default: redshift, and radial_force without spin."""
     digits: int | None
     """Significant digits wanted. Default: 10, or no demand if `lmax` is given."""
     lmax: int | None
@@ -37,17 +42,20 @@ class Options(TypedDict, total=False):
 
 
 def native_options(options: Options) -> dict[str, Any]:
-    """Every option, with its type checked."""
+    """Every option, with its type checked.
+
+    This is all that the workers of an executor get, so it holds plain data and no paths.
+    """
     known = list(Options.__annotations__)
     for name in options.keys() - known:
         hint = "".join(f"; did you mean {k!r}?" for k in difflib.get_close_matches(name, known, 1))
         raise TypeError(f"unexpected keyword argument {name!r}{hint}")
     names = options.get("observables")
     if isinstance(names, str):
-        names = names.split(",")
+        names = [names]
     precision = options.get("precision")
     return {
-        "observables": [] if names is None else [str(name).strip() for name in names],
+        "observables": [] if names is None else [str(name) for name in names],
         "digits": count("digits", options.get("digits")),
         "lmax": count("lmax", options.get("lmax")),
         "lmin": count("lmin", options.get("lmin"), least=0),
@@ -83,6 +91,10 @@ def text(name: str, number: Any) -> str:
     """A number as decimal text. A float stands for the shortest decimal that gives it back."""
     if isinstance(number, str):
         return number.strip().lower()
+    if isinstance(number, Estimate | Numbers):
+        number = number.decimal
+    if isinstance(number, np.ndarray) and number.ndim == 0:
+        number = number[()]
     if hasattr(number, "_mpf_"):
         sign, mantissa, exponent, _ = number._mpf_
         if mantissa == 0 or abs(exponent) > _MAX_BINARY_EXPONENT:

@@ -93,9 +93,8 @@ def _harmonics_from(rows: list[dict[str, Any]]) -> Harmonics:
     amplitudes = fluxes = None
     if any(row["fluxes"] for row in rows):
         # Static modes don't radiate.
-        zeros = ["0", "0"]
-        amplitudes = complex_numbers([row["amplitudes"] or [zeros, zeros] for row in rows], shape)
-        fluxes = real_numbers([row["fluxes"] or zeros for row in rows], shape)
+        amplitudes = complex_numbers([row["amplitudes"] or [["0"] * 3] * 2 for row in rows], shape)
+        fluxes = real_numbers([row["fluxes"] or [["0"] * 2] * 2 for row in rows], shape)
     return Harmonics(
         l=np.array([row["l"] for row in rows], dtype=np.int64),
         m=np.array([row["m"] for row in rows], dtype=np.int64),

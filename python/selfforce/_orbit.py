@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from . import _native
 from ._input import Number, Options, native_options, point, text
 from ._modes import Modes, modes_from
-from ._results import AccuracyWarning, Estimate, Observable, Result, result_from, shortfall_message
+from ._results import AccuracyWarning, Estimate, Observable, Result, found_by, result_from
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -40,11 +40,8 @@ def compute(
     Warns:
         AccuracyWarning: A result is short of the digits asked for.
     """
-    (outcome,) = _native.solve([point(r0, omega, y, spin)], native_options(options))
-    if isinstance(outcome, Exception):
-        raise outcome
-    _warn_if_short(outcome)
-    return result_from(outcome)
+    (attempt,) = _native.solve([point(r0, omega, y, spin)], native_options(options))
+    return result_from(_accepted(attempt))
 
 
 def modes(
@@ -56,16 +53,13 @@ def modes(
     **options: Unpack[Options],
 ) -> Modes:
     """Like `compute`, but also give the l-modes, (l, m)-modes and regularization parameters."""
-    data = _native.modes(point(r0, omega, y, spin), native_options(options))
-    _warn_if_short(data["solution"])
-    return modes_from(data)
+    return modes_from(_accepted(_native.modes(point(r0, omega, y, spin), native_options(options))))
 
 
 def isco_shift(spin: Number = 0, **options: Unpack[Options]) -> Estimate:
     """Compute C in (M + mu) Omega = M Omega_0 (1 + C mu/M), at the innermost stable orbit."""
-    data = _native.isco_shift(text("spin", spin), native_options(options))
-    _warn_if_short(data)
-    return result_from(data)["isco_shift"]
+    attempt = _native.isco_shift(text("spin", spin), native_options(options))
+    return result_from(_accepted(attempt))["isco_shift"]
 
 
 def observables() -> dict[str, Observable]:
@@ -73,6 +67,8 @@ def observables() -> dict[str, Observable]:
     return {entry["name"]: Observable(**entry) for entry in _native.observables()}
 
 
-def _warn_if_short(solution: dict[str, Any]) -> None:
-    if message := shortfall_message(solution):
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+def _accepted(attempt: dict[str, Any]) -> dict[str, Any]:
+    found = found_by(attempt)
+    if attempt["status"] == "short":
+        warnings.warn(attempt["message"], AccuracyWarning, stacklevel=3)
+    return found

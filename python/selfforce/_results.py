@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ._numbers import ExactDecimal
+from ._numbers import ActsAsValue, ExactDecimal, formatted, with_rounding
 
 
 class AccuracyWarning(UserWarning):
@@ -27,9 +27,12 @@ class Observable:
     """Whether it is available around a spinning black hole."""
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A number with an error bar. `float()` and `mpmath.mpf()` both take it."""
+@dataclass(frozen=True, eq=False)
+class Estimate(ActsAsValue):
+    """A number with an error bar. `float()` and `mpmath.mpf()` both take it.
+
+    In arithmetic it is its `value`, or its `decimal` beside a `Decimal` or an `mpf`.
+    """
 
     decimal: ExactDecimal
     """The full result, to a few digits past the error."""
@@ -48,8 +51,30 @@ class Estimate:
         """`decimal_error` as a float. It leaves out the rounding of `value`."""
         return float(self.decimal_error)
 
-    def __float__(self) -> float:
-        return self.value
+    @property
+    def value_error(self) -> float:
+        """A bound on the absolute error of `value`, with its rounding."""
+        return float(with_rounding(self.value, self.error))
+
+    def _plain(self, exact: bool) -> Any:
+        return self.decimal if exact else self.value
+
+    def __eq__(self, other: object) -> Any:
+        if isinstance(other, Estimate):
+            return vars(self) == vars(other)
+        return self.value == other
+
+    def __ne__(self, other: object) -> Any:
+        return not self == other if isinstance(other, Estimate) else self.value != other
+
+    def __hash__(self) -> int:
+        return hash(self.value)
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(self.value, digits)
+
+    def __format__(self, spec: str) -> str:
+        return formatted(self.decimal, spec) if spec else str(self)
 
     def __str__(self) -> str:
         return f"{self.decimal:g} ± {self.decimal_error:e}"
@@ -98,6 +123,10 @@ def result_from(data: dict[str, Any]) -> Result:
     )
 
 
-def shortfall_message(data: dict[str, Any]) -> str:
-    """The advice for every observable that fell short, or an empty string."""
-    return "; ".join(f"{name}: {advice}" for name, _, advice in data["outcomes"] if advice)
+def found_by(attempt: dict[str, Any]) -> dict[str, Any]:
+    """What an attempt of the native module found. Raises its error, if it found nothing."""
+    if attempt["found"] is None:
+        kind = ValueError if attempt["status"] == "invalid" else RuntimeError
+        raise kind(attempt["message"])
+    found: dict[str, Any] = attempt["found"]
+    return found

@@ -1,16 +1,22 @@
 """Hands the orbits of a sweep to an executor, in chunks."""
 
+import contextlib
 import math
+import uuid
 from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias
 
 from . import _native
 from ._input import Point
 
-Outcome: TypeAlias = dict[str, Any] | Exception
+Attempt: TypeAlias = dict[str, Any]
 
 # Enough tasks to keep a large cluster busy, and few enough for its scheduler.
 _DEFAULT_TASKS = 1000
+
+# The sweeps whose tasks are to stop in this process. Ctrl-C reaches only a main thread, and
+# `cancel()` only a task that has not begun.
+_abandoned: set[str] = set()
 
 
 class Executor(Protocol):
@@ -20,45 +26,70 @@ class Executor(Protocol):
         """Start a call, and give a future that has `result()` and `cancel()`."""
 
 
-def solve_chunk(points: list[Point], options: dict[str, Any], build: str) -> list[Outcome]:
+def abandon(sweep: str) -> None:
+    """Stop the tasks of a sweep that this process runs, now or later."""
+    _abandoned.add(sweep)
+
+
+def solve_chunk(
+    points: list[Point], options: dict[str, Any], build: str, sweep: str
+) -> list[Attempt]:
     """Run on a worker, whose formulas must be those of the caller."""
     if build != _build():
         raise RuntimeError(f"a worker has selfforce {_build()}, but the caller has {build}")
-    return _native.solve(points, options)
+    try:
+        return _native.solve(points, options, lambda: sweep in _abandoned)
+    except KeyboardInterrupt:
+        # A worker process would go on to the tasks that are already in its queue.
+        abandon(sweep)
+        raise
 
 
 def solve_on(
     executor: Executor, points: list[Point], options: dict[str, Any], chunk_size: int | None
-) -> list[Outcome]:
-    """One outcome for each point. A task that is lost costs only its own orbits."""
+) -> list[Attempt]:
+    """One attempt for each point. A task that is lost costs only its own orbits."""
     size = chunk_size or max(1, math.ceil(len(points) / _DEFAULT_TASKS))
     chunks = [points[start : start + size] for start in range(0, len(points), size)]
     # The executor already keeps the cores busy.
     options = {**options, "threads": options["threads"] or 1}
+    sweep = uuid.uuid4().hex
     futures: list[Any] = []
     try:
         for chunk in chunks:
-            futures.append(_attempt(executor.submit, solve_chunk, chunk, options, _build()))
-        outcomes: list[Outcome] = []
+            futures.append(_caught(executor.submit, solve_chunk, chunk, options, _build(), sweep))
+        attempts: list[Attempt] = []
         for chunk, future in zip(chunks, futures, strict=True):
-            solved = future if isinstance(future, Exception) else _attempt(future.result)
-            outcomes += [solved] * len(chunk) if isinstance(solved, Exception) else solved
+            solved = future if isinstance(future, Exception) else _caught(future.result)
+            attempts += [_lost(solved)] * len(chunk) if isinstance(solved, Exception) else solved
     except BaseException:
-        for future in futures:
-            if not isinstance(future, Exception):
-                future.cancel()
+        _stop(executor, futures, sweep)
         raise
-    return outcomes
+    return attempts
 
 
-def _attempt(call: Callable[..., Any], *arguments: Any) -> Any:
-    """The call's result or, since each executor has errors of its own, a RuntimeError."""
+def _stop(executor: Any, futures: list[Any], sweep: str) -> None:
+    abandon(sweep)
+    for future in futures:
+        if not isinstance(future, Exception):
+            future.cancel()
+    if hasattr(executor, "run_on_scheduler"):
+        # A Dask client, whose workers no signal reaches. Its cluster may be gone already.
+        with contextlib.suppress(Exception):
+            executor.run(abandon, sweep)
+
+
+def _caught(call: Callable[..., Any], *arguments: Any) -> Any:
+    """The call's result or its error, of which each executor has its own kinds."""
     try:
         return call(*arguments)
-    except Exception as cause:
-        error = RuntimeError(f"the task was lost: {type(cause).__name__}: {cause}")
-        error.__cause__ = cause
+    except Exception as error:
         return error
+
+
+def _lost(cause: Exception) -> Attempt:
+    message = f"the task was lost: {type(cause).__name__}: {cause}"
+    return {"status": "failed", "message": message, "found": None}
 
 
 def _build() -> str:

@@ -2,14 +2,59 @@
 
 use pyo3::prelude::*;
 use selfforce::{
-    ComplexDecimal, Decimal, Estimate, HarmonicMode, Modes, Observable, ObservableModes, Sides,
-    Solution,
+    ComplexDecimal, Decimal, Error, Estimate, HarmonicMode, Modes, Observable, ObservableModes,
+    Sides, Solution, Status,
 };
+
+/// What became of one orbit. An error is returned, not raised, to spare the other orbits.
+#[derive(IntoPyObject)]
+pub struct Attempt<T> {
+    status: &'static str,
+    message: String,
+    found: Option<T>,
+}
+
+impl<T> Attempt<T> {
+    pub fn of<F: Found>(work: impl FnOnce() -> Result<F, Error>) -> Self
+    where
+        T: for<'a> From<&'a F>,
+    {
+        let ((status, message), found) = match selfforce::isolated(work) {
+            Ok(found) => (found.verdict(), Some((&found).into())),
+            Err(error) => ((error.status(), error.to_string()), None),
+        };
+        Self {
+            status: status.name(),
+            message,
+            found,
+        }
+    }
+}
+
+/// A result of the library.
+pub trait Found {
+    /// Its status, and what fell short.
+    fn verdict(&self) -> (Status, String);
+}
+
+impl Found for Solution {
+    fn verdict(&self) -> (Status, String) {
+        (self.status(), self.shortfall())
+    }
+}
+
+impl Found for Modes {
+    fn verdict(&self) -> (Status, String) {
+        self.solution.verdict()
+    }
+}
 
 /// The value, the error and the number of correct digits.
 type EstimateData = (String, String, u32);
-/// Inner and outer, or real and imaginary.
-type Pair = [String; 2];
+/// A value and its error.
+type Real = [String; 2];
+/// The real part, the imaginary part and the error of either.
+type Complex = [String; 3];
 
 fn estimate(estimate: &Estimate) -> EstimateData {
     (
@@ -19,19 +64,30 @@ fn estimate(estimate: &Estimate) -> EstimateData {
     )
 }
 
-fn sides(sides: &Sides<Decimal>) -> Pair {
-    [sides.inner.to_string(), sides.outer.to_string()]
+fn real(value: &Decimal, error: &Decimal) -> Real {
+    [value, error].map(Decimal::to_string)
 }
 
-fn named(parts: &[(String, Sides<Decimal>)]) -> Vec<(String, Pair)> {
+fn complex(value: &ComplexDecimal, error: &Decimal) -> Complex {
+    [&value.re, &value.im, error].map(Decimal::to_string)
+}
+
+fn sides(sides: &Sides<Decimal>, error: &Decimal) -> [Real; 2] {
+    [real(&sides.inner, error), real(&sides.outer, error)]
+}
+
+fn complex_sides(sides: &Sides<ComplexDecimal>, errors: &Sides<Decimal>) -> [Complex; 2] {
+    [
+        complex(&sides.inner, &errors.inner),
+        complex(&sides.outer, &errors.outer),
+    ]
+}
+
+fn named(parts: &[(String, Sides<Decimal>)], errors: &[Decimal]) -> Vec<(String, [Real; 2])> {
+    let parts = parts.iter().zip(errors);
     parts
-        .iter()
-        .map(|(name, part)| (name.clone(), sides(part)))
+        .map(|((name, part), error)| (name.clone(), sides(part, error)))
         .collect()
-}
-
-fn complex(number: &ComplexDecimal) -> Pair {
-    [number.re.to_string(), number.im.to_string()]
 }
 
 #[derive(IntoPyObject)]
@@ -84,9 +140,9 @@ impl From<&Modes> for ModesData {
 struct SumData {
     name: String,
     l: Vec<u32>,
-    values: Vec<Pair>,
-    terms: Vec<Vec<(String, Pair)>>,
-    completion: Vec<(String, Pair)>,
+    values: Vec<[Real; 2]>,
+    terms: Vec<Vec<(String, [Real; 2])>>,
+    completion: Vec<(String, [Real; 2])>,
     lmin: Option<u32>,
     kmax: Option<u32>,
     /// The power, the fitted value and any analytic one.
@@ -106,14 +162,14 @@ impl From<&ObservableModes> for SumData {
             values: modes
                 .degrees
                 .iter()
-                .map(|degree| sides(&degree.value))
+                .map(|degree| sides(&degree.value, &degree.round_off))
                 .collect(),
             terms: modes
                 .degrees
                 .iter()
-                .map(|degree| named(&degree.terms))
+                .map(|degree| named(&degree.terms, &degree.term_errors))
                 .collect(),
-            completion: named(&modes.completion),
+            completion: named(&modes.completion, &modes.completion_errors),
             lmin: fit.map(|fit| fit.lmin),
             kmax: fit.map(|fit| fit.kmax),
             parameters: parameters.collect(),
@@ -125,11 +181,11 @@ impl From<&ObservableModes> for SumData {
 struct HarmonicData {
     l: u32,
     m: i32,
-    psi0: [Pair; 2],
-    hertz: [Pair; 2],
+    psi0: [Complex; 2],
+    hertz: [Complex; 2],
     /// At infinity and at the horizon.
-    amplitudes: Option<[Pair; 2]>,
-    fluxes: Option<Pair>,
+    amplitudes: Option<[Complex; 2]>,
+    fluxes: Option<[Real; 2]>,
 }
 
 impl From<&HarmonicMode> for HarmonicData {
@@ -138,12 +194,20 @@ impl From<&HarmonicMode> for HarmonicData {
         Self {
             l: mode.l,
             m: mode.m,
-            psi0: [&mode.psi0.inner, &mode.psi0.outer].map(complex),
-            hertz: [&mode.hertz.inner, &mode.hertz.outer].map(complex),
-            amplitudes: wave
-                .map(|wave| [&wave.amplitude_infinity, &wave.amplitude_horizon].map(complex)),
-            fluxes: wave
-                .map(|wave| [&wave.flux_infinity, &wave.flux_horizon].map(Decimal::to_string)),
+            psi0: complex_sides(&mode.psi0, &mode.psi0_error),
+            hertz: complex_sides(&mode.hertz, &mode.hertz_error),
+            amplitudes: wave.map(|wave| {
+                [
+                    complex(&wave.amplitude_infinity, &wave.amplitude_infinity_error),
+                    complex(&wave.amplitude_horizon, &wave.amplitude_horizon_error),
+                ]
+            }),
+            fluxes: wave.map(|wave| {
+                [
+                    real(&wave.flux_infinity, &wave.flux_infinity_error),
+                    real(&wave.flux_horizon, &wave.flux_horizon_error),
+                ]
+            }),
         }
     }
 }

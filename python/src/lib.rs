@@ -4,12 +4,15 @@
 mod convert;
 mod interruptible;
 
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use std::ffi::OsString;
+use std::io::Write;
+
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use selfforce::{Decimal, Error, Orbit, Settings};
 
-use convert::{ModesData, ObservableData, SolutionData};
+use convert::{Attempt, ModesData, ObservableData, SolutionData};
 
 /// The name of a coordinate, its value, and the spin.
 type Point = (String, String, String);
@@ -34,22 +37,17 @@ impl Options {
         settings.lmax = self.lmax;
         settings.lmin = self.lmin;
         if let Some(precision) = &self.precision {
-            settings.precision = Some(precision.parse().map_err(exception)?);
+            settings.precision = Some(precision.parse().map_err(refusal)?);
         }
         if let Some(form) = &self.radial_form {
-            settings.radial_form = form.parse().map_err(exception)?;
+            settings.radial_form = form.parse().map_err(refusal)?;
         }
         Ok(settings)
     }
 }
 
-fn exception(error: Error) -> PyErr {
-    match error {
-        Error::InvalidInput(_) | Error::UnknownObservable { .. } | Error::Unavailable { .. } => {
-            PyValueError::new_err(error.to_string())
-        }
-        _ => PyRuntimeError::new_err(error.to_string()),
-    }
+fn refusal(error: Error) -> PyErr {
+    PyValueError::new_err(error.to_string())
 }
 
 fn orbit((coordinate, value, spin): &Point) -> Result<Orbit, Error> {
@@ -62,56 +60,59 @@ fn orbit((coordinate, value, spin): &Point) -> Result<Orbit, Error> {
     }
 }
 
-/// What became of one orbit. An exception is returned, not raised, to spare the other orbits.
-#[derive(IntoPyObject)]
-enum Attempt {
-    Solved(SolutionData),
-    Failed(PyErr),
-}
-
+/// `abandoned` is asked now and then whether to stop, for threads that Ctrl-C does not reach.
 #[pyfunction]
-fn solve(py: Python, points: Vec<Point>, options: Options) -> PyResult<Vec<Attempt>> {
+#[pyo3(signature = (points, options, abandoned = None))]
+fn solve(
+    py: Python,
+    points: Vec<Point>,
+    options: Options,
+    abandoned: Option<Py<PyAny>>,
+) -> PyResult<Vec<Attempt<SolutionData>>> {
     let settings = options.settings()?;
-    interruptible::run(py, options.threads, |monitor| {
+    interruptible::run(py, options.threads, abandoned.as_ref(), |monitor| {
         let attempt = |point| {
-            if monitor.cancelled() {
-                return Err(Error::Cancelled);
-            }
-            selfforce::compute_with(&orbit(point)?, &settings, monitor)
+            Attempt::of(|| {
+                if monitor.cancelled() {
+                    return Err(Error::Cancelled);
+                }
+                selfforce::compute_with(&orbit(point)?, &settings, monitor)
+            })
         };
         // Orbits differ widely in cost, so each is a task of its own.
-        let attempts = points
-            .par_iter()
-            .with_max_len(1)
-            .map(|point| match attempt(point) {
-                Ok(solution) => Attempt::Solved((&solution).into()),
-                Err(error) => Attempt::Failed(exception(error)),
-            });
-        attempts.collect()
+        points.par_iter().with_max_len(1).map(attempt).collect()
     })
 }
 
 #[pyfunction]
-fn modes(py: Python, point: Point, options: Options) -> PyResult<ModesData> {
-    let (orbit, settings) = (orbit(&point).map_err(exception)?, options.settings()?);
-    let modes = interruptible::run(py, options.threads, |monitor| {
-        selfforce::modes(&orbit, &settings, monitor).map(|modes| (&modes).into())
-    });
-    modes?.map_err(exception)
+fn modes(py: Python, point: Point, options: Options) -> PyResult<Attempt<ModesData>> {
+    let settings = options.settings()?;
+    interruptible::run(py, options.threads, None, |monitor| {
+        Attempt::of(|| selfforce::modes(&orbit(&point)?, &settings, monitor))
+    })
 }
 
 #[pyfunction]
-fn isco_shift(py: Python, spin: &str, options: Options) -> PyResult<SolutionData> {
-    let (spin, settings) = (spin.parse().map_err(exception)?, options.settings()?);
-    let solution = interruptible::run(py, options.threads, |monitor| {
-        selfforce::isco_shift(&spin, &settings, monitor)
-    });
-    Ok((&solution?.map_err(exception)?).into())
+fn isco_shift(py: Python, spin: &str, options: Options) -> PyResult<Attempt<SolutionData>> {
+    let settings = options.settings()?;
+    interruptible::run(py, options.threads, None, |monitor| {
+        Attempt::of(|| selfforce::isco_shift(&spin.parse()?, &settings, monitor))
+    })
 }
 
 #[pyfunction]
-fn check(options: Options, spinning: bool) -> PyResult<()> {
-    options.settings()?.check(spinning).map_err(exception)
+fn observable_names(options: Options, spinning: bool) -> PyResult<Vec<String>> {
+    let names = options.settings()?.observable_names(spinning);
+    names.map_err(refusal)
+}
+
+/// Runs the command-line program, and gives its exit status.
+#[pyfunction]
+fn program(py: Python, arguments: Vec<OsString>) -> u8 {
+    let status = py.detach(|| selfforce::cli::main(arguments));
+    // Only a Rust `main` does this at its end.
+    let _ = std::io::stdout().flush();
+    status
 }
 
 #[pyfunction]
@@ -122,7 +123,7 @@ fn observables() -> Vec<ObservableData> {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{check, isco_shift, modes, observables, solve};
+    use super::{isco_shift, modes, observable_names, observables, program, solve};
 
     #[pymodule_export]
     const FORMULA_HASH: &str = selfforce::FORMULA_HASH;

@@ -118,3 +118,28 @@ def test_modes_match_the_reference():
     assert harmonics.psi0.decimal.shape == (len(harmonics.l), 2, 2)
     total = 2 * harmonics.fluxes.value.sum()
     assert total == pytest.approx(6.151631678463397e-5, rel=1e-11, abs=0)
+
+
+def test_every_mode_has_an_error_that_covers_it():
+    rough, fine = (
+        selfforce.modes(10, observables=["radial_force", "flux_total"], lmax=12, precision=bits)
+        for bits in ("double", 192)
+    )
+
+    def arrays(modes):
+        force, waves = modes.sums["radial_force"], modes.harmonics
+        yield from (force.modes, *force.terms.values(), *force.completion.values())
+        yield from (waves.psi0, waves.hertz, waves.amplitudes, waves.fluxes)
+
+    for ours, better in zip(arrays(rough), arrays(fine), strict=True):
+        miss, allowed = ours - better, ours.value_error + better.value_error
+        assert (np.maximum(abs(miss.real), abs(miss.imag)) <= allowed).all()
+        assert ours.error.shape == ours.shape and ours.error.max() <= 1e-8 * max(abs(ours).max(), 1)
+
+
+def test_a_sweep_and_one_orbit_describe_a_shortfall_alike():
+    options = {"observables": "redshift,radial_force", "digits": 25, "precision": "double"}
+    with pytest.warns(selfforce.AccuracyWarning) as caught:
+        selfforce.compute(10, **options)
+        grid = selfforce.sweep([10], **options)
+    assert grid.status[0] == "short" and grid.message[0] == str(caught[0].message)

@@ -31,6 +31,7 @@ impl Checkout {
             "benches",
             "codegen",
             "expressions",
+            "python",
             "solver",
             "tests",
         ] {
