@@ -1,115 +1,285 @@
-#!/usr/bin/env python3
-"""Runs selfforce and pybhpt side by side, and prints the ratios of their times.
+"""Runs selfforce and its peers side by side, and prints Markdown tables.
 
-The peer is a script that takes --r0, --spin, --lmax and --job redshift, and prints one line of
-JSON with `delta_u` and the `seconds` that its calculation took, start-up excluded. Our times are
-for the whole process.
+A ratio is pybhpt's time for its calculation alone, over that of our whole process. With no ROW,
+all are run, which takes hours.
 """
 
 import argparse
-import json
-import os
-import statistics
+import fnmatch
 import subprocess
 import sys
-import tempfile
-import time
+from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any, ClassVar
 
-ROOT = Path(__file__).resolve().parent.parent
-PROGRAM = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "selfforce"
-SWEEP = "--r0 10:100:1000 --digits 10"
+from measure import BENCHES, PYBHPT, Failure, Run, environment, ours, peer
+
+REDSHIFT = "run --observables redshift"
+FLUX = "run --observables flux_total"
+SWEEP = f"{REDSHIFT} --r0 10:100:1000 --digits 10"
+PAPER = "--job redshift --r0 10 --lmax 85"
+
+
+def figure(number: float) -> str:
+    """Three significant digits, or all those before the point."""
+    return f"{number:,.0f}" if number >= 100 else f"{number:#.3g}"
+
+
+def duration(seconds: float) -> str:
+    return f"{figure(seconds)} s" if seconds >= 1 else f"{figure(seconds * 1e3)} ms"
+
+
+def costs(run: Run, orbits: int = 1) -> list[str]:
+    times = (duration(time / orbits) for time in (run.seconds, run.user_seconds))
+    return [*times, figure(run.megabytes)]
+
+
+def against(ratio: float, target: float | None) -> str:
+    return "" if target is None else f"{target:,g}{'' if ratio >= target else ', missed'}"
 
 
 @dataclass(frozen=True)
-class Run:
-    seconds: float
-    redshift: float
+class Race:
+    """The same work for selfforce and pybhpt, on one thread."""
+
+    name: str
+    work: str
+    ours: str
+    peer: str
+    target: float
+    tolerance: float = 1e-9
+    """The relative difference past which the two have not done the same work."""
+
+    HEADER: ClassVar = (
+        f"Time | User CPU | Memory (MB) | pybhpt {PYBHPT} | Its memory (MB) | Ratio"
+        " | Ratio of CPU times | Target | Difference"
+    )
+
+    def cells(self, with_peer: bool) -> list[str]:
+        fast = ours(self.ours)
+        count = len(fast.output)
+        if not with_peer:
+            return costs(fast, count)
+        slow = peer(self.peer)
+        difference = self.difference(fast.output, slow.output)
+        if not difference <= self.tolerance:
+            raise Failure(f"the results differ by {difference:.1e}")
+        ratio = count * slow.seconds / fast.seconds
+        return [
+            *costs(fast, count),
+            duration(slow.seconds),
+            figure(slow.megabytes),
+            figure(ratio),
+            figure(count * slow.cpu_seconds / fast.cpu_seconds),
+            against(ratio, self.target),
+            f"{difference:.0e}",
+        ]
+
+    @staticmethod
+    def difference(orbits: list[Any], record: dict[str, float]) -> float:
+        if len(orbits) > 1:
+            orbits = [min(orbits, key=lambda orbit: abs(float(orbit["r0"]) - record["r0"]))]
+        (estimate,) = orbits[0]["observables"].values()
+        theirs = record.get("redshift") or record["flux_infinity"] + record["flux_horizon"]
+        return abs(theirs / float(estimate["value"]) - 1)
 
 
-def repeated(command: list[str], least_seconds: float) -> tuple[float, str]:
-    """The median wall time, and the output."""
-    times: list[float] = []
-    while sum(times) < least_seconds or not times:
-        start = time.perf_counter()
-        output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-        times.append(time.perf_counter() - start)
-    return statistics.median(times), output
+@dataclass(frozen=True)
+class Threads:
+    """The same work on one thread and on two."""
+
+    name: str
+    work: str
+    ours: str
+    target: float | None = None
+
+    HEADER: ClassVar = "One thread | Two | Ratio | Target"
+
+    def cells(self, with_peer: bool) -> list[str]:
+        one, two = ours(self.ours), ours(self.ours, threads=2)
+        if one.output != two.output:
+            raise Failure("the results depend on the number of threads")
+        ratio = one.seconds / two.seconds
+        times = [duration(one.seconds), duration(two.seconds)]
+        return [*times, figure(ratio), against(ratio, self.target)]
 
 
-def command(options: str, threads: int = 1) -> list[str]:
-    fixed = f"run --observables redshift --format json --threads {threads}"
-    return [str(PROGRAM), *fixed.split(), *options.split()]
+@dataclass(frozen=True)
+class Cost:
+    """Work that no peer does."""
+
+    name: str
+    work: str
+    ours: str
+    threads: int = 1
+
+    HEADER: ClassVar = "Threads | Time | User CPU | Memory (MB)"
+
+    def cells(self, with_peer: bool) -> list[str]:
+        return [str(self.threads), *costs(ours(self.ours, self.threads))]
 
 
-def ours(options: str, threads: int = 1) -> Run:
-    seconds, output = repeated(command(options, threads), 4.0)
-    orbits = json.loads(output)["orbits"]
-    return Run(seconds / len(orbits), orbits[0]["observables"]["redshift"]["value"])
+Row = Race | Threads | Cost
+Orbit = tuple[float, float, float, float]
 
 
-def peer(script: Path, r0: float, lmax: int, spin: float = 0.0) -> Run:
-    options = f"--r0 {r0} --spin {spin} --lmax {lmax} --job redshift".split()
-    results = [json.loads(repeated([sys.executable, str(script), *options], 0)[1])]
-    while sum(result["seconds"] for result in results) < 2.0:
-        results.append(json.loads(repeated([sys.executable, str(script), *options], 0)[1]))
-    return Run(statistics.median(result["seconds"] for result in results), results[0]["delta_u"])
+def flags(orbit: Orbit) -> str:
+    return "--spin {} --p {} --e {} --x {}".format(*orbit)
 
 
-def megabytes(options: str) -> float:
-    """The peak resident memory, polled while the program runs."""
-    peak = 0
-    with subprocess.Popen(command(options), stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
-                if line.startswith("VmHWM"):
-                    peak = int(line.split()[1])
-    return peak / 1024
+def flux_race(name: str, orbit: Orbit, target: float) -> Race:
+    us, them = f"{FLUX} {flags(orbit)} --digits 6", f"--job flux {flags(orbit)} --tolerance 1e-6"
+    return Race(name, f"Flux at {orbit}, 6 digits", us, them, target, 3e-6)
 
 
-def row(work: str, slow: Run, fast: Run) -> None:
-    if abs(slow.redshift / fast.redshift - 1) > 1e-9:
-        sys.exit(f"{work}: the results differ, {slow.redshift} against {fast.redshift}")
-    times = f"{slow.seconds * 1e3:,.2f} | {fast.seconds * 1e3:,.2f}"
-    print(f"| {work} | {times} | {slow.seconds / fast.seconds:,.2f} |", flush=True)
+def race(name: str, work: str, job: str, options: str, target: float, tolerance: float) -> Race:
+    """Both sum to the same lmax, in doubles."""
+    us = f"{REDSHIFT if job == 'redshift' else FLUX} {options} --precision double"
+    return Race(name, f"{work}, double", us, f"--job {job} {options}", target, tolerance)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("peer", type=Path, help="the script that drives pybhpt")
-    script = parser.parse_args().peer
-    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+def redshift_race(name: str, orbit: Orbit, lmax: int, target: float) -> Race:
+    work, options = f"Redshift at {orbit}, ℓ ≤ {lmax}", f"{flags(orbit)} --lmax {lmax}"
+    # So few degrees leave the two fits of the tail this far apart.
+    return race(name, work, "redshift", options, target, 1e-4)
 
-    print("| Work | pybhpt (ms) | selfforce (ms) | Ratio |\n| --- | --- | --- | --- |")
-    paper = peer(script, 10, 85)
-    row("r0 = 10, l <= 85", paper, ours("--r0 10 --lmax 85 --precision double"))
-    across = [peer(script, r0, 22) for r0 in (10, 40, 70, 100)]
-    typical = Run(statistics.mean(run.seconds for run in across), across[0].redshift)
-    row("Per orbit of 1,000 at 10 digits, against l <= 22", typical, ours(SWEEP))
-    row("24 digits, against l <= 30", peer(script, 10, 30), ours("--r0 10 --digits 24"))
-    row("50 digits, against l <= 85", paper, ours("--r0 10 --digits 50"))
-    kerr = ours("--r0 10 --spin 0.9 --lmax 40 --precision double")
-    row("a = 0.9, r0 = 10, l <= 40", peer(script, 10, 40, 0.9), kerr)
 
-    print("\n| Work | One thread (ms) | Two (ms) | Ratio |\n| --- | --- | --- | --- |")
-    for work, options in [("Per orbit of the sweep", SWEEP), ("40 digits", "--r0 10 --digits 40")]:
-        row(work, ours(options), ours(options, threads=2))
+def digits_race(digits: int, target: float) -> Race:
+    work = f"Redshift, r0 = 10, {digits} digits, against ℓ ≤ 85"
+    return Race(f"digits-{digits}", work, f"{REDSHIFT} --r0 10 --digits {digits}", PAPER, target)
 
-    print("\n| lmax | Precision | Time (ms) | Memory (MB) |\n| --- | --- | --- | --- |")
-    for precision in ("double", "double-double"):
-        for lmax in (85, 850):
-            options = f"--r0 10 --lmax {lmax} --precision {precision}"
-            cost = f"{ours(options).seconds * 1e3:,.1f} | {megabytes(options):.1f}"
-            print(f"| {lmax} | {precision} | {cost} |")
 
-    print("\n| Orbits stored | Time (s) | Memory (MB) |\n| --- | --- | --- |")
-    for count in (10_000, 100_000):
-        with tempfile.TemporaryDirectory() as folder:
-            options = f"--r0 10:100:{count} --output {folder}/sweep.json --overwrite"
-            seconds = repeated(command(options), 0)[0]
-            print(f"| {count:,} | {seconds:.1f} | {megabytes(options):.1f} |")
+def cost(kind: str, orbit: Orbit, digits: int, threads: int = 1) -> Cost:
+    command = {"flux": FLUX, "redshift": REDSHIFT, "force": "along"}[kind]
+    name = "cost-{}-e{}-x{}-{}".format(kind, *orbit[2:], digits)
+    work = f"{kind.capitalize()} at {orbit}, {digits} digits"
+    return Cost(name, work, f"{command} {flags(orbit)} --digits {digits}", threads)
+
+
+ROWS: list[Row] = [
+    race(
+        "circular-paper", "Redshift, r0 = 10, ℓ ≤ 85", "redshift", "--r0 10 --lmax 85", 1200, 1e-9
+    ),
+    Race(
+        "circular-sweep",
+        "Redshift, one of 1,000 orbits from r0 = 10 to 100, 10 digits, against r0 = 30, ℓ ≤ 22",
+        SWEEP,
+        "--job redshift --r0 30 --lmax 22",
+        500,
+    ),
+    race(
+        "circular-kerr",
+        "Redshift, a = 0.9, r0 = 10, ℓ ≤ 40",
+        "redshift",
+        "--spin 0.9 --r0 10 --lmax 40",
+        300,
+        1e-9,
+    ),
+    race(
+        "circular-flux",
+        "Flux, a = 0.9, r0 = 6, ℓ ≤ 30",
+        "flux",
+        "--spin 0.9 --r0 6 --lmax 30",
+        100,
+        1e-9,
+    ),
+    digits_race(32, 20),
+    digits_race(50, 2),
+    flux_race("flux-eccentric", (0.9, 6, 0.7, 1), 30),
+    flux_race("flux-generic", (0.9, 6, 0.5, 0.8), 60),
+    redshift_race("redshift-eccentric", (0.9, 6, 0.2, 1), 18, 50),
+    redshift_race("redshift-generic", (0.5, 12.5, 0.1, 0.8), 14, 100),
+    Threads("threads-sweep", "Redshift, 1,000 circular orbits", SWEEP),
+    Threads("threads-digits", "Redshift, r0 = 10, 40 digits", f"{REDSHIFT} --r0 10 --digits 40"),
+    Threads(
+        "threads-generic",
+        "Flux at (0.9, 6, 0.5, 0.8), 6 digits",
+        f"{FLUX} {flags((0.9, 6, 0.5, 0.8))} --digits 6",
+        1.8,
+    ),
+    *(
+        cost("flux", (0.9, 8, e, x), digits)
+        for x in (1, 0.5)
+        for e in (0.1, 0.3, 0.5, 0.7)
+        for digits in (4, 8)
+    ),
+    cost("redshift", (0.9, 6, 0.3, 1), 12, threads=2),
+    cost("redshift", (0.9, 6, 0.6, 1), 8, threads=2),
+    cost("redshift", (0.9, 6.5, 0.25, 0.8), 8, threads=2),
+    cost("force", (0.9, 6, 0.3, 1), 6, threads=2),
+    cost("force", (0.9, 10, 0.1, 0.5), 4, threads=2),
+    *(
+        Cost(
+            f"lmax-{lmax}-{precision}",
+            f"Redshift, r0 = 10, ℓ ≤ {lmax}, {precision}",
+            f"{REDSHIFT} --r0 10 --lmax {lmax} --precision {precision}",
+        )
+        for precision in ("double", "double-double")
+        for lmax in (85, 850)
+    ),
+    *(
+        Cost(
+            f"stored-{count}",
+            f"Redshift, {count:,} circular orbits, stored",
+            f"{REDSHIFT} --r0 10:100:{count} --output {{folder}}/sweep.json --overwrite",
+        )
+        for count in (10_000, 100_000)
+    ),
+]
+
+
+def generator() -> list[str]:
+    python = environment("generator", sys.executable, "sympy==1.14.0", "wrenfold==0.5.3")
+    return [python, str(BENCHES / "generator.py")]
+
+
+# Benchmarks that print tables of their own, each with what gives its command.
+OTHERS: dict[str, Callable[[], list[str]]] = {
+    "generator": generator,
+    "inner-loop": lambda: ["cargo", "bench", "--quiet", "--bench", "inner_loop"],
+}
+
+
+def table(rows: list[Row], with_peer: bool) -> bool:
+    """Prints each row as it is measured, and says whether all could be."""
+    header, complete = ["Work", *rows[0].HEADER.split(" | ")], True
+    lines = [header, ["---"] * len(header)]
+    for row in rows:
+        try:
+            cells = row.cells(with_peer)
+        except Failure as failure:
+            cells, complete = [f"Failed: {failure}".replace("|", "\\|")], False
+        for line in [*lines, [row.work, *cells, *[""] * (len(header) - len(cells) - 1)]]:
+            print("|", " | ".join(line), "|", flush=True)
+        lines = []
+    print()
+    return complete
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help="a name, or a pattern with *")
+    parser.add_argument("--list", action="store_true", help="name the rows, and run none")
+    parser.add_argument("--no-peer", action="store_true", help="leave pybhpt out")
+    arguments = parser.parse_args()
+
+    works = {row.name: row.work for row in ROWS} | dict.fromkeys(OTHERS, "Tables of its own")
+    chosen: set[str] = set()
+    for pattern in arguments.rows or ["*"]:
+        chosen.update(fnmatch.filter(works, pattern) or parser.error(f"no row matches {pattern}"))
+    if arguments.list:
+        print("\n".join(f"{name:28}{work}" for name, work in works.items() if name in chosen))
+        return 0
+
+    complete = True
+    for kind in (Race, Threads, Cost):
+        if rows := [row for row in ROWS if isinstance(row, kind) and row.name in chosen]:
+            complete &= table(rows, not arguments.no_peer)
+    for name, command in OTHERS.items():
+        if name in chosen:
+            complete &= subprocess.run(command(), cwd=BENCHES.parent).returncode == 0
+    return 0 if complete else 1
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
