@@ -13,20 +13,22 @@ from ._numbers import Numbers
 from ._results import Estimate
 
 Number: TypeAlias = SupportsFloat | str
-Point: TypeAlias = tuple[str, str, str]
+# The name of the radial coordinate, its value, the spin, e and x.
+Point: TypeAlias = tuple[str, str, str, str, str]
 
 # Beyond the most digits that the solver can deliver.
 _QUOTIENT = decimal.Context(prec=500)
 _MAX_BINARY_EXPONENT = 10_000
 _MAX_COUNT = 2**32 - 1
 _MAX_THREADS = 1024
+_MAX_ORBITS = 1_000_000
 
 
 class Options(TypedDict, total=False):
     """The keyword arguments that every computation takes."""
 
     observables: str | Sequence[str] | None
-    """Names from `observables()`, or "all". Default: redshift, and radial_force without spin."""
+    """Names from `observables()`, or "all". Default: redshift, and radial_force where it exists."""
     digits: int | None
     """Significant digits wanted. Default: 10, or no demand if `lmax` is given."""
     lmax: int | None
@@ -39,6 +41,8 @@ class Options(TypedDict, total=False):
     """Either "teukolsky", the default, or "sasaki-nakamura"."""
     threads: int | None
     """Default: all cores. The results don't depend on it."""
+    max_hours: float | None
+    """An eccentric or inclined orbit that would take more core-hours is refused. Default: 24."""
 
 
 def native_options(options: Options) -> dict[str, Any]:
@@ -53,7 +57,7 @@ def native_options(options: Options) -> dict[str, Any]:
     names = options.get("observables")
     if isinstance(names, str):
         names = [names]
-    precision = options.get("precision")
+    precision, hours = options.get("precision"), options.get("max_hours")
     return {
         "observables": [] if names is None else [str(name) for name in names],
         "digits": count("digits", options.get("digits")),
@@ -62,6 +66,7 @@ def native_options(options: Options) -> dict[str, Any]:
         "precision": None if precision is None else str(precision),
         "radial_form": options.get("radial_form"),
         "threads": count("threads", options.get("threads"), most=_MAX_THREADS),
+        "max_hours": None if hours is None else float(text("max_hours", hours)),
     }
 
 
@@ -78,12 +83,12 @@ def count(name: str, value: object, least: int = 1, most: int = _MAX_COUNT) -> i
     return int(value)
 
 
-def coordinate(r0: Any, omega: Any, y: Any) -> tuple[str, Any]:
+def coordinate(r0: Any, omega: Any, y: Any, p: Any) -> tuple[str, Any]:
     """The name and value of the one coordinate that is given."""
-    candidates = {"r0": r0, "omega": omega, "y": y}
+    candidates = {"r0": r0, "omega": omega, "y": y, "p": p}
     given = [(name, value) for name, value in candidates.items() if value is not None]
     if len(given) != 1:
-        raise TypeError("give exactly one of r0, omega and y")
+        raise TypeError("give exactly one of r0, omega, y and p")
     return given[0]
 
 
@@ -110,7 +115,15 @@ def text(name: str, number: Any) -> str:
     return str(number)
 
 
-def point(r0: Number | None, omega: Number | None, y: Number | None, spin: Number) -> Point:
+def point(position: tuple[str, Number], spin: Number, e: Number, x: Number) -> Point:
     """One orbit."""
-    name, value = coordinate(r0, omega, y)
-    return name, text(name, value), text("spin", spin)
+    name, value = position
+    return name, text(name, value), text("spin", spin), text("e", e), text("x", x)
+
+
+def broadcast(*arrays: Any) -> Any:
+    """An iterator over the elements of the arrays, side by side, with their common `shape`."""
+    grid = np.broadcast(*(np.asarray(array, dtype=object) for array in arrays))
+    if grid.size > _MAX_ORBITS:
+        raise ValueError(f"{grid.size} orbits are more than the limit of {_MAX_ORBITS}")
+    return grid

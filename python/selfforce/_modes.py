@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._numbers import ExactDecimal, Numbers, complex_numbers, real_numbers
+from ._numbers import ExactDecimal, Numbers, complex_numbers, real_numbers, with_errors
 from ._results import Estimate, Result, estimate_from, result_from
 
 
@@ -55,6 +55,39 @@ class Harmonics:
 
 
 @dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The (l, m, k, n)-modes of positive frequency, one row each, sorted in that order.
+
+    The mode (l, -m, -k, -n) carries the same fluxes, with (-1)**(l + k) times the conjugate
+    amplitudes.
+    """
+
+    l: NDArray[np.int64]  # noqa: E741
+    m: NDArray[np.int64]
+    k: NDArray[np.int64]
+    n: NDArray[np.int64]
+    frequency: Numbers
+    """m omega_phi + k omega_theta + n omega_r."""
+    amplitudes: Numbers
+    """The amplitudes of psi0, as (infinity, horizon)."""
+    strain_spheroidal: Numbers
+    """A in h+ - i hx = (mu/r) sum of A S(theta) exp(i m phi - i omega (t - r*)), of spin -2."""
+    strain_spherical: Numbers
+    """The same, with spherical harmonics."""
+    fluxes: dict[str, Numbers]
+    """The fluxes of this mode alone, by name."""
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """Columns with a row for each mode, as `pandas.DataFrame` takes them."""
+        columns: dict[str, NDArray[Any]] = {key: getattr(self, key) for key in "lmkn"}
+        for side, name in enumerate(("amplitude_infinity", "amplitude_horizon")):
+            columns[name] = self.amplitudes[:, side]
+            columns[f"{name}_error"] = self.amplitudes.value_error[:, side]
+        others = ("frequency", "strain_spheroidal", "strain_spherical")
+        return columns | with_errors({key: getattr(self, key) for key in others} | self.fluxes)
+
+
+@dataclass(frozen=True, eq=False)
 class Modes:
     """A result together with the modes that it was summed from."""
 
@@ -62,12 +95,30 @@ class Modes:
     sums: dict[str, ModeSum]
     """The l-modes, by observable."""
     harmonics: Harmonics
+    """Empty on an eccentric or inclined orbit."""
+    spectrum: Spectrum | None = None
+    """On an eccentric or inclined orbit, if a flux or a rate is among the observables."""
 
 
 def modes_from(data: dict[str, Any]) -> Modes:
     """The modes that the native module describes."""
     sums = {entry["name"]: _sum_from(entry) for entry in data["sums"]}
-    return Modes(result_from(data["solution"]), sums, _harmonics_from(data["harmonics"]))
+    spectrum = _spectrum_from(data["spectrum"]) if data["spectrum"] else None
+    return Modes(result_from(data["solution"]), sums, _harmonics_from(data["harmonics"]), spectrum)
+
+
+def _spectrum_from(rows: list[dict[str, Any]]) -> Spectrum:
+    shape = (len(rows),)
+    indices = np.array([row["indices"] for row in rows], dtype=np.int64).T
+    fluxes = [dict(row["fluxes"]) for row in rows]
+    return Spectrum(
+        **dict(zip("lmkn", indices, strict=True)),
+        frequency=real_numbers([row["frequency"] for row in rows], shape),
+        amplitudes=complex_numbers([row["amplitudes"] for row in rows], (*shape, 2)),
+        strain_spheroidal=complex_numbers([row["strain_spheroidal"] for row in rows], shape),
+        strain_spherical=complex_numbers([row["strain_spherical"] for row in rows], shape),
+        fluxes={name: real_numbers([row[name] for row in fluxes], shape) for name in fluxes[0]},
+    )
 
 
 def _sum_from(data: dict[str, Any]) -> ModeSum:

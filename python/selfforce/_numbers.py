@@ -135,6 +135,14 @@ class Numbers(ActsAsValue):
         return f"Numbers({np.array2string(self.value, separator=', ', prefix='Numbers(')})"
 
 
+def with_errors(named: dict[str, Numbers]) -> dict[str, NDArray[Any]]:
+    """The columns NAME and NAME_error of a table."""
+    columns: dict[str, NDArray[Any]] = {}
+    for name, numbers in named.items():
+        columns |= {name: numbers.value, f"{name}_error": numbers.value_error}
+    return columns
+
+
 def with_rounding(value: Any, error: Any) -> Any:
     """The error of the float `value`, given that of the decimal that it was rounded from."""
     return np.nextafter(error + np.spacing(np.abs(value)) / 2, np.inf)

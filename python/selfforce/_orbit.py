@@ -6,7 +6,8 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._input import Number, Options, native_options, point, text
+from ._along import Profile, profile_from
+from ._input import Number, Options, coordinate, count, native_options, point, text
 from ._modes import Modes, modes_from
 from ._results import AccuracyWarning, Estimate, Observable, Result, found_by, result_from
 
@@ -18,29 +19,37 @@ def compute(
     r0: Number | None = None,
     spin: Number = 0,
     *,
+    p: Number | None = None,
+    e: Number = 0,
+    x: Number = 1,
     omega: Number | None = None,
     y: Number | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Compute observables for one circular equatorial orbit.
+    """Compute observables for one bound orbit.
 
     Args:
-        r0: The radius in units of M, or "isco". Give it as a string, Decimal, Fraction or mpf
-            if it has more digits than a float.
+        r0: The radius of a circular equatorial orbit in units of M, or "isco". Give a number as a
+            string, Decimal, Fraction or mpf if it has more digits than a float.
         spin: a/M, negative for a retrograde orbit.
+        p: The semi-latus rectum of any bound orbit, instead of r0.
+        e: Its eccentricity.
+        x: The cosine of its inclination, negative for a retrograde orbit.
         omega: The orbital frequency, instead of r0.
         y: omega**(2/3), instead of r0.
-        **options: observables, digits, lmax, lmin, precision, radial_form and threads.
+        **options: observables, digits, lmax, lmin, precision, radial_form, threads and max_hours.
             See `Options`.
 
     Raises:
-        ValueError: There is no such orbit or observable, or an option is out of range.
+        ValueError: There is no such orbit or observable, an option is out of range, or the
+            work would take more than `max_hours`.
         RuntimeError: The solver failed.
 
     Warns:
         AccuracyWarning: A result is short of the digits asked for.
     """
-    (attempt,) = _native.solve([point(r0, omega, y, spin)], native_options(options))
+    orbit = point(coordinate(r0, omega, y, p), spin, e, x)
+    (attempt,) = _native.solve([orbit], native_options(options))
     return result_from(_accepted(attempt))
 
 
@@ -48,12 +57,45 @@ def modes(
     r0: Number | None = None,
     spin: Number = 0,
     *,
+    p: Number | None = None,
+    e: Number = 0,
+    x: Number = 1,
     omega: Number | None = None,
     y: Number | None = None,
     **options: Unpack[Options],
 ) -> Modes:
-    """Like `compute`, but also give the l-modes, (l, m)-modes and regularization parameters."""
-    return modes_from(_accepted(_native.modes(point(r0, omega, y, spin), native_options(options))))
+    """Like `compute`, but also give the modes that the results are summed from.
+
+    On an eccentric or inclined orbit the default observable is flux_total, which gives a spectrum.
+    """
+    orbit = point(coordinate(r0, omega, y, p), spin, e, x)
+    return modes_from(_accepted(_native.modes(orbit, native_options(options))))
+
+
+def along(
+    r0: Number | None = None,
+    spin: Number = 0,
+    *,
+    p: Number | None = None,
+    e: Number = 0,
+    x: Number = 1,
+    omega: Number | None = None,
+    y: Number | None = None,
+    points: int | None = None,
+    part: str | None = None,
+    **options: Unpack[Options],
+) -> Profile:
+    """Compute observables all along one orbit. By default, the four components of the force.
+
+    The other arguments are those of `compute`. Digits count from the largest value on the orbit.
+
+    Args:
+        points: The values of each phase, evenly spaced from 0. Default: 32.
+        part: One of "total", the default, "conservative" and "dissipative".
+    """
+    orbit = point(coordinate(r0, omega, y, p), spin, e, x)
+    attempt = _native.along(orbit, native_options(options), count("points", points), part)
+    return profile_from(_accepted(attempt))
 
 
 def isco_shift(spin: Number = 0, **options: Unpack[Options]) -> Estimate:

@@ -25,6 +25,14 @@ class Observable:
     gauge: str
     with_spin: bool
     """Whether it is available around a spinning black hole."""
+    eccentric: bool = False
+    """Whether it is available on eccentric orbits."""
+    inclined: bool = False
+    """Whether it is available on inclined orbits."""
+    bound_with_spin: bool = False
+    """Whether it is available on those orbits around a spinning black hole too."""
+    along: bool = False
+    """Whether `along` gives it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +102,13 @@ class Result(Mapping[str, Estimate]):
     estimates: dict[str, Estimate]
     shortfalls: dict[str, str]
     """What to change, for each observable that is short of the digits asked for."""
+    e: ExactDecimal = ExactDecimal(0)
+    x: ExactDecimal = ExactDecimal(1)
+
+    @property
+    def p(self) -> ExactDecimal:
+        """The semi-latus rectum, which `r0` holds too."""
+        return self.r0
 
     def __getitem__(self, name: str) -> Estimate:
         return self.estimates[name]
@@ -113,9 +128,12 @@ def estimate_from(data: tuple[str, str, int]) -> Estimate:
 
 def result_from(data: dict[str, Any]) -> Result:
     """The result that the native module describes."""
+    spin, p, e, x = map(ExactDecimal, data["orbit"])
     return Result(
-        r0=ExactDecimal(data["r0"]),
-        spin=ExactDecimal(data["spin"]),
+        r0=p,
+        spin=spin,
+        e=e,
+        x=x,
         lmax=data["lmax"],
         precision=data["precision"],
         estimates={name: estimate_from(estimate) for name, estimate, _ in data["outcomes"]},

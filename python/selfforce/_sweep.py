@@ -10,7 +10,7 @@ import numpy as np
 
 from . import _native
 from ._grid import Sweep, ValuesByName
-from ._input import Options, coordinate, count, native_options, text
+from ._input import Options, Point, broadcast, coordinate, count, native_options, point, text
 from ._numbers import exact_numbers, real_numbers
 from ._results import AccuracyWarning, OrbitWarning, found_by
 from ._tasks import Attempt, Executor, solve_on
@@ -18,13 +18,14 @@ from ._tasks import Attempt, Executor, solve_on
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_MAX_ORBITS = 1_000_000
-
 
 def sweep(
     r0: Any = None,
     spin: Any = 0,
     *,
+    p: Any = None,
+    e: Any = 0,
+    x: Any = 1,
     omega: Any = None,
     y: Any = None,
     executor: Executor | None = None,
@@ -33,7 +34,7 @@ def sweep(
 ) -> Sweep:
     """Compute observables for many orbits, in parallel.
 
-    The arguments are those of `compute`, except that positions and spins may be arrays, which
+    The arguments are those of `compute`, except that the orbit's numbers may be arrays, which
     broadcast against each other. An orbit that gives no result doesn't stop the others.
 
     Args:
@@ -49,12 +50,10 @@ def sweep(
         OrbitWarning: Some orbits gave no result.
         AccuracyWarning: Some results are short of the digits asked for.
     """
-    name, position = coordinate(r0, omega, y)
-    grid = np.broadcast(np.asarray(position, dtype=object), np.asarray(spin, dtype=object))
-    if grid.size > _MAX_ORBITS:
-        raise ValueError(f"{grid.size} orbits are more than the limit of {_MAX_ORBITS}")
-    points = [(name, text(name, value), text("spin", a)) for value, a in grid]
-    spins = [_number_or_nan(a) for _, _, a in points]
+    name, position = coordinate(r0, omega, y, p)
+    grid = broadcast(position, spin, e, x)
+    points = [point((name, value), *rest) for value, *rest in grid]
+    spins = [_number_or_nan(a) for a in {orbit[2] for orbit in points}]
     settings = native_options(options)
     names = _native.observable_names(settings, any(a.is_finite() and a != 0 for a in spins))
 
@@ -65,11 +64,26 @@ def sweep(
     if attempts and not any(attempt["found"] for attempt in attempts):
         found_by(attempts[0])
 
-    radii = [_number_or_nan(value if name == "r0" else "nan") for _, value, _ in points]
-    result = _collect(attempts, radii, spins, names, grid.shape)
+    result = _collect(attempts, points, names, grid.shape)
     _warn(result, ("invalid", "failed"), "gave no result", OrbitWarning)
     _warn(result, ("short",), "fell short of the digits asked for", AccuracyWarning)
     return result
+
+
+def separatrix(spin: Any = 0, e: Any = 0, x: Any = 1) -> Any:
+    """The least p of a stable bound orbit, as a float, or as an array if an argument is one.
+
+    The observable `separatrix` has more digits.
+
+    Raises:
+        ValueError: A spin, e or x is out of range.
+    """
+    grid = broadcast(spin, e, x)
+    shapes = [(text("spin", a), text("e", e), text("x", x)) for a, e, x in grid]
+    # Each is a search to hundreds of digits, and a grid repeats them.
+    distinct = list(dict.fromkeys(shapes))
+    found = dict(zip(distinct, map(float, _native.separatrix(distinct)), strict=True))
+    return np.array([found[shape] for shape in shapes]).reshape(grid.shape)[()]
 
 
 def _number_or_nan(number: str) -> Decimal:
@@ -80,28 +94,36 @@ def _number_or_nan(number: str) -> Decimal:
     return value if value.is_finite() else Decimal("nan")
 
 
+def _as_given(orbit: Point) -> list[Decimal]:
+    """The spin, p, e and x of an orbit that gave no result."""
+    name, value, spin, e, x = orbit
+    return [_number_or_nan(n) for n in (spin, value if name in ("r0", "p") else "nan", e, x)]
+
+
 def _collect(
-    attempts: list[Attempt],
-    radii: list[Decimal],
-    spins: list[Decimal],
-    expected: list[str],
-    shape: tuple[int, ...],
+    attempts: list[Attempt], points: list[Point], expected: list[str], shape: tuple[int, ...]
 ) -> Sweep:
     solved = [attempt["found"] or {} for attempt in attempts]
     rows = [{name: estimate[:2] for name, estimate, _ in s.get("outcomes", ())} for s in solved]
     # Orbits may differ in the observables that they have.
     names = list(dict.fromkeys(name for row in rows for name in row)) or expected
     missing = ("nan", "nan")
-    values = {name: real_numbers([row.get(name, missing) for row in rows], shape) for name in names}
+    values = ValuesByName(
+        {name: real_numbers([row.get(name, missing) for row in rows], shape) for name in names}
+    )
+    orbits = [s.get("orbit") or _as_given(given) for s, given in zip(solved, points, strict=True)]
+    spin, p, e, x = (exact_numbers([orbit[i] for orbit in orbits], shape) for i in range(4))
 
     def column(entries: list[Any], kind: type) -> Any:
         return np.array(entries, dtype=kind).reshape(shape)
 
     return Sweep(
-        r0=exact_numbers([s.get("r0", r0) for s, r0 in zip(solved, radii, strict=True)], shape),
-        spin=exact_numbers(spins, shape),
-        values=ValuesByName(values),
-        errors={name: exact_numbers(values[name].decimal_error, shape) for name in names},
+        values=values,
+        errors=values.errors(),
+        r0=p,
+        spin=spin,
+        e=e,
+        x=x,
         lmax=column([s.get("lmax", 0) for s in solved], np.int64),
         precision=column([s.get("precision", "") for s in solved], str),
         status=column([attempt["status"] for attempt in attempts], str),

@@ -2,8 +2,8 @@
 
 use pyo3::prelude::*;
 use selfforce::{
-    ComplexDecimal, Decimal, Error, Estimate, HarmonicMode, Modes, Observable, ObservableModes,
-    Sides, Solution, Status,
+    ComplexDecimal, ComplexEstimate, Curve, Decimal, Error, Estimate, HarmonicMode, Modes,
+    Observable, ObservableModes, Orbit, Profile, Sides, Solution, Status, Wave,
 };
 
 /// What became of one orbit. An error is returned, not raised, to spare the other orbits.
@@ -49,6 +49,12 @@ impl Found for Modes {
     }
 }
 
+impl Found for Profile {
+    fn verdict(&self) -> (Status, String) {
+        (self.status(), self.shortfall())
+    }
+}
+
 /// The value, the error and the number of correct digits.
 type EstimateData = (String, String, u32);
 /// A value and its error.
@@ -72,6 +78,18 @@ fn complex(value: &ComplexDecimal, error: &Decimal) -> Complex {
     [&value.re, &value.im, error].map(Decimal::to_string)
 }
 
+fn real_estimate(estimate: &Estimate) -> Real {
+    real(&estimate.value, &estimate.error)
+}
+
+fn complex_estimate(estimate: &ComplexEstimate) -> Complex {
+    complex(&estimate.value, &estimate.error)
+}
+
+fn orbit(orbit: &Orbit) -> [String; 4] {
+    [orbit.spin(), orbit.p(), orbit.e(), orbit.x()].map(Decimal::to_string)
+}
+
 fn sides(sides: &Sides<Decimal>, error: &Decimal) -> [Real; 2] {
     [real(&sides.inner, error), real(&sides.outer, error)]
 }
@@ -92,8 +110,7 @@ fn named(parts: &[(String, Sides<Decimal>)], errors: &[Decimal]) -> Vec<(String,
 
 #[derive(IntoPyObject)]
 pub struct SolutionData {
-    r0: String,
-    spin: String,
+    orbit: [String; 4],
     lmax: u32,
     precision: String,
     /// The name, the estimate and any shortfall.
@@ -110,8 +127,7 @@ impl From<&Solution> for SolutionData {
             )
         });
         Self {
-            r0: solution.orbit.r0().to_string(),
-            spin: solution.orbit.spin().to_string(),
+            orbit: orbit(&solution.orbit),
             lmax: solution.lmax,
             precision: solution.precision.to_string(),
             outcomes: outcomes.collect(),
@@ -124,6 +140,7 @@ pub struct ModesData {
     solution: SolutionData,
     sums: Vec<SumData>,
     harmonics: Vec<HarmonicData>,
+    spectrum: Vec<WaveData>,
 }
 
 impl From<&Modes> for ModesData {
@@ -132,6 +149,7 @@ impl From<&Modes> for ModesData {
             solution: (&modes.solution).into(),
             sums: modes.observables.iter().map(Into::into).collect(),
             harmonics: modes.harmonics.iter().map(Into::into).collect(),
+            spectrum: modes.spectrum.iter().map(Into::into).collect(),
         }
     }
 }
@@ -213,31 +231,106 @@ impl From<&HarmonicMode> for HarmonicData {
 }
 
 #[derive(IntoPyObject)]
+struct WaveData {
+    /// l, m, k and n.
+    indices: (u32, i32, i32, i32),
+    frequency: Real,
+    /// At infinity and at the horizon.
+    amplitudes: [Complex; 2],
+    strain_spheroidal: Complex,
+    strain_spherical: Complex,
+    fluxes: Vec<(String, Real)>,
+}
+
+impl From<&Wave> for WaveData {
+    fn from(wave: &Wave) -> Self {
+        let fluxes = wave.fluxes.iter();
+        Self {
+            indices: (wave.l, wave.m, wave.k, wave.n),
+            frequency: real_estimate(&wave.frequency),
+            amplitudes: [&wave.amplitude_infinity, &wave.amplitude_horizon].map(complex_estimate),
+            strain_spheroidal: complex_estimate(&wave.strain_spheroidal),
+            strain_spherical: complex_estimate(&wave.strain_spherical),
+            fluxes: fluxes
+                .map(|(name, flux)| (name.clone(), real_estimate(flux)))
+                .collect(),
+        }
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct ProfileData {
+    orbit: [String; 4],
+    lmax: u32,
+    precision: String,
+    /// q_r, q_theta, r and theta.
+    points: Vec<[f64; 4]>,
+    curves: Vec<CurveData>,
+}
+
+impl From<&Profile> for ProfileData {
+    fn from(profile: &Profile) -> Self {
+        let points = profile.points.iter();
+        Self {
+            orbit: orbit(&profile.orbit),
+            lmax: profile.lmax,
+            precision: profile.precision.to_string(),
+            points: points
+                .map(|at| [at.q_r, at.q_theta, at.r, at.theta])
+                .collect(),
+            curves: profile.curves.iter().map(Into::into).collect(),
+        }
+    }
+}
+
+#[derive(IntoPyObject)]
+struct CurveData {
+    name: String,
+    values: Vec<Real>,
+    shortfall: Option<String>,
+    /// n, k and the coefficient.
+    fourier: Vec<(i32, i32, Complex)>,
+}
+
+impl From<&Curve> for CurveData {
+    fn from(curve: &Curve) -> Self {
+        let terms = curve.fourier.iter();
+        Self {
+            name: curve.name.clone(),
+            values: curve.values.iter().map(real_estimate).collect(),
+            shortfall: curve.shortfall.clone(),
+            fourier: terms
+                .map(|term| (term.n, term.k, complex_estimate(&term.coefficient)))
+                .collect(),
+        }
+    }
+}
+
+#[derive(IntoPyObject)]
 pub struct ObservableData {
     name: &'static str,
     meaning: &'static str,
     units: &'static str,
     gauge: &'static str,
     with_spin: bool,
+    eccentric: bool,
+    inclined: bool,
+    bound_with_spin: bool,
+    along: bool,
 }
 
 impl From<&Observable> for ObservableData {
-    fn from(
-        &Observable {
-            name,
-            meaning,
-            units,
-            gauge,
-            with_spin,
-            ..
-        }: &Observable,
-    ) -> Self {
+    fn from(observable: &Observable) -> Self {
         Self {
-            name,
-            meaning,
-            units,
-            gauge,
-            with_spin,
+            name: observable.name,
+            meaning: observable.meaning,
+            units: observable.units,
+            gauge: observable.gauge,
+            with_spin: observable.with_spin,
+            eccentric: observable.eccentric,
+            inclined: observable.inclined,
+            bound_with_spin: observable.bound_with_spin,
+            along: observable.along,
         }
     }
 }

@@ -10,12 +10,12 @@ use std::io::Write;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use selfforce::{Decimal, Error, Orbit, Settings};
+use selfforce::{Decimal, Error, Orbit, Sampling, Settings};
 
-use convert::{Attempt, ModesData, ObservableData, SolutionData};
+use convert::{Attempt, ModesData, ObservableData, ProfileData, SolutionData};
 
-/// The name of a coordinate, its value, and the spin.
-type Point = (String, String, String);
+/// The name of the radial coordinate, its value, the spin, e and x.
+type Point = (String, String, String, String, String);
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -27,6 +27,7 @@ struct Options {
     precision: Option<String>,
     radial_form: Option<String>,
     threads: Option<usize>,
+    max_hours: Option<f64>,
 }
 
 impl Options {
@@ -36,6 +37,7 @@ impl Options {
         settings.digits = self.digits;
         settings.lmax = self.lmax;
         settings.lmin = self.lmin;
+        settings.max_hours = self.max_hours.or(settings.max_hours);
         if let Some(precision) = &self.precision {
             settings.precision = Some(precision.parse().map_err(refusal)?);
         }
@@ -50,9 +52,13 @@ fn refusal(error: Error) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
-fn orbit((coordinate, value, spin): &Point) -> Result<Orbit, Error> {
-    let spin: Decimal = spin.parse()?;
+fn orbit((coordinate, value, spin, e, x): &Point) -> Result<Orbit, Error> {
+    let (spin, e, x): (Decimal, Decimal, Decimal) = (spin.parse()?, e.parse()?, x.parse()?);
     match coordinate.as_str() {
+        "p" => Orbit::bound(spin, value.parse()?, e, x),
+        _ if e != 0.into() || x != 1.into() => Err(Error::InvalidInput(format!(
+            "{coordinate} gives a circular equatorial orbit: with e or x, give p instead"
+        ))),
         _ if value == "isco" => Orbit::isco(spin),
         "omega" => Orbit::from_frequency(value.parse()?, spin),
         "y" => Orbit::from_y(value.parse()?, spin),
@@ -86,10 +92,50 @@ fn solve(
 
 #[pyfunction]
 fn modes(py: Python, point: Point, options: Options) -> PyResult<Attempt<ModesData>> {
-    let settings = options.settings()?;
+    let mut settings = options.settings()?;
     interruptible::run(py, options.threads, None, |monitor| {
-        Attempt::of(|| selfforce::modes(&orbit(&point)?, &settings, monitor))
+        Attempt::of(|| {
+            let orbit = orbit(&point)?;
+            if settings.observables.is_empty() && !orbit.is_circular() {
+                settings.observables.push("flux_total".into());
+            }
+            selfforce::modes(&orbit, &settings, monitor)
+        })
     })
+}
+
+#[pyfunction]
+fn along(
+    py: Python,
+    point: Point,
+    options: Options,
+    points: Option<u32>,
+    part: Option<&str>,
+) -> PyResult<Attempt<ProfileData>> {
+    let (settings, mut sampling) = (options.settings()?, Sampling::default());
+    sampling.points = points.unwrap_or(sampling.points);
+    if let Some(part) = part {
+        sampling.part = part.parse().map_err(refusal)?;
+    }
+    interruptible::run(py, options.threads, None, |monitor| {
+        Attempt::of(|| selfforce::along(&orbit(&point)?, &settings, &sampling, monitor))
+    })
+}
+
+/// The separatrix at each spin, e and x.
+#[pyfunction]
+fn separatrix(py: Python, shapes: Vec<[String; 3]>) -> PyResult<Vec<String>> {
+    let found: Result<_, Error> = interruptible::run(py, None, None, |monitor| {
+        let find = |[spin, e, x]: &[String; 3]| {
+            if monitor.cancelled() {
+                return Err(Error::Cancelled);
+            }
+            let p = selfforce::separatrix(&spin.parse()?, &e.parse()?, &x.parse()?)?;
+            Ok(p.to_string())
+        };
+        shapes.par_iter().map(find).collect()
+    })?;
+    found.map_err(refusal)
 }
 
 #[pyfunction]
@@ -123,7 +169,9 @@ fn observables() -> Vec<ObservableData> {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{isco_shift, modes, observable_names, observables, program, solve};
+    use super::{
+        along, isco_shift, modes, observable_names, observables, program, separatrix, solve,
+    };
 
     #[pymodule_export]
     const FORMULA_HASH: &str = selfforce::FORMULA_HASH;

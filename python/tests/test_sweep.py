@@ -112,6 +112,9 @@ def test_a_dask_cluster_survives_a_dying_worker(tmp_path):
     with cluster, Client(cluster) as client:
         assert listening_addresses() == {"127.0.0.1"}
         assert_same_as_local(grid(executor=client))
+        bound = {"p": [20, 30], "e": 0.1, "x": 0.9, "observables": "p_dot", "digits": 3}
+        rates = selfforce.sweep(**bound, executor=client)["p_dot"]
+        assert rates.tolist() == selfforce.sweep(**bound)["p_dot"].tolist()
         marker = tmp_path / "died"
         assert_same_as_local(grid(executor=Saboteur(client.get_executor(), 7, marker)))
         assert marker.exists()
