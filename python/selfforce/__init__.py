@@ -14,7 +14,7 @@ from ._modes import Harmonics, Modes, ModeSum, Parameter, Spectrum
 from ._native import FORMULA_HASH
 from ._native import VERSION as __version__
 from ._numbers import ExactDecimal, Numbers
-from ._orbit import along, compute, isco_shift, modes, observables
+from ._orbit import along, compute, formula_hash, isco_shift, modes, observables
 from ._results import AccuracyWarning, Estimate, Observable, OrbitWarning, Result
 from ._sweep import separatrix, sweep
 
@@ -39,6 +39,7 @@ __all__ = [
     "__version__",
     "along",
     "compute",
+    "formula_hash",
     "isco_shift",
     "modes",
     "observables",

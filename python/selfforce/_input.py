@@ -3,16 +3,20 @@
 import decimal
 import difflib
 import numbers
-from collections.abc import Sequence
+import os
+import warnings
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, SupportsFloat, TypeAlias, TypedDict
 
 import numpy as np
 
+from . import _native
 from ._numbers import Numbers
 from ._results import Estimate
 
 Number: TypeAlias = SupportsFloat | str
+Formulas: TypeAlias = str | os.PathLike[str] | Mapping[str, str] | None
 # The name of the radial coordinate, its value, the spin, e and x.
 Point: TypeAlias = tuple[str, str, str, str, str]
 
@@ -43,6 +47,8 @@ class Options(TypedDict, total=False):
     """Default: all cores. The results don't depend on it."""
     max_hours: float | None
     """An eccentric or inclined orbit that would take more core-hours is refused. Default: 24."""
+    formulas: Formulas
+    """Further formula files: a folder, or a mapping from file names to their text."""
 
 
 def native_options(options: Options) -> dict[str, Any]:
@@ -67,7 +73,23 @@ def native_options(options: Options) -> dict[str, Any]:
         "radial_form": options.get("radial_form"),
         "threads": count("threads", options.get("threads"), most=_MAX_THREADS),
         "max_hours": None if hours is None else float(text("max_hours", hours)),
+        "formulas": formula_files(options.get("formulas")),
     }
+
+
+def formula_files(formulas: Formulas) -> list[tuple[str, str]]:
+    """The name and text of each file, once they have been checked and loaded."""
+    if formulas is None:
+        return []
+    if isinstance(formulas, Mapping):
+        files, remarks = _native.load_formulas(list(formulas.items()))
+    elif isinstance(formulas, str | os.PathLike):
+        files, remarks = _native.load_formulas(os.path.expanduser(formulas))
+    else:
+        raise TypeError(f"formulas must be a folder or a mapping, not {type(formulas).__name__}")
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=4)
+    return files
 
 
 def count(name: str, value: object, least: int = 1, most: int = _MAX_COUNT) -> int | None:

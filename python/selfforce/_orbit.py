@@ -7,7 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._along import Profile, profile_from
-from ._input import Number, Options, coordinate, count, native_options, point, text
+from ._input import (
+    Formulas,
+    Number,
+    Options,
+    coordinate,
+    count,
+    formula_files,
+    native_options,
+    point,
+    text,
+)
 from ._modes import Modes, modes_from
 from ._results import AccuracyWarning, Estimate, Observable, Result, found_by, result_from
 
@@ -37,8 +47,8 @@ def compute(
         x: The cosine of its inclination, negative for a retrograde orbit.
         omega: The orbital frequency, instead of r0.
         y: omega**(2/3), instead of r0.
-        **options: observables, digits, lmax, lmin, precision, radial_form, threads and max_hours.
-            See `Options`.
+        **options: observables, digits, lmax, lmin, precision, radial_form, threads, max_hours and
+            formulas. See `Options`.
 
     Raises:
         ValueError: There is no such orbit or observable, an option is out of range, or the
@@ -104,9 +114,15 @@ def isco_shift(spin: Number = 0, **options: Unpack[Options]) -> Estimate:
     return result_from(_accepted(attempt))["isco_shift"]
 
 
-def observables() -> dict[str, Observable]:
-    """Every compiled observable, by name."""
-    return {entry["name"]: Observable(**entry) for entry in _native.observables()}
+def observables(formulas: Formulas = None) -> dict[str, Observable]:
+    """Every observable of this build and of any further formula files, by name."""
+    entries = _native.observables(formula_files(formulas))
+    return {entry["name"]: Observable(**entry) for entry in entries}
+
+
+def formula_hash(formulas: Formulas = None) -> str:
+    """The hash that the command records for these formula files. With none, `FORMULA_HASH`."""
+    return _native.formula_hash(formula_files(formulas))
 
 
 def _accepted(attempt: dict[str, Any]) -> dict[str, Any]:

@@ -6,16 +6,20 @@ mod interruptible;
 
 use std::ffi::OsString;
 use std::io::Write;
+use std::path::PathBuf;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use selfforce::{Decimal, Error, Orbit, Sampling, Settings};
+use selfforce::{Decimal, Error, Formulas, Orbit, Sampling, Settings};
 
 use convert::{Attempt, ModesData, ObservableData, ProfileData, SolutionData};
 
 /// The name of the radial coordinate, its value, the spin, e and x.
 type Point = (String, String, String, String, String);
+
+/// The name and text of each formula file.
+type Files = Vec<(String, String)>;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -28,16 +32,18 @@ struct Options {
     radial_form: Option<String>,
     threads: Option<usize>,
     max_hours: Option<f64>,
+    formulas: Files,
 }
 
 impl Options {
-    fn settings(&self) -> PyResult<Settings> {
+    fn settings(&self, py: Python) -> PyResult<Settings> {
         let mut settings = Settings::default();
         settings.observables.clone_from(&self.observables);
         settings.digits = self.digits;
         settings.lmax = self.lmax;
         settings.lmin = self.lmin;
-        settings.max_hours = self.max_hours.or(settings.max_hours);
+        settings.max_hours = self.max_hours;
+        settings.formulas = formulas(py, &self.formulas)?;
         if let Some(precision) = &self.precision {
             settings.precision = Some(precision.parse().map_err(refusal)?);
         }
@@ -50,6 +56,12 @@ impl Options {
 
 fn refusal(error: Error) -> PyErr {
     PyValueError::new_err(error.to_string())
+}
+
+/// Only the first call with these files compiles them.
+fn formulas(py: Python, files: &Files) -> PyResult<Formulas> {
+    let files = files.iter().map(|(name, text)| (&**name, &**text));
+    py.detach(|| Formulas::from_files(files)).map_err(refusal)
 }
 
 fn orbit((coordinate, value, spin, e, x): &Point) -> Result<Orbit, Error> {
@@ -75,7 +87,7 @@ fn solve(
     options: Options,
     abandoned: Option<Py<PyAny>>,
 ) -> PyResult<Vec<Attempt<SolutionData>>> {
-    let settings = options.settings()?;
+    let settings = options.settings(py)?;
     interruptible::run(py, options.threads, abandoned.as_ref(), |monitor| {
         let attempt = |point| {
             Attempt::of(|| {
@@ -92,7 +104,7 @@ fn solve(
 
 #[pyfunction]
 fn modes(py: Python, point: Point, options: Options) -> PyResult<Attempt<ModesData>> {
-    let mut settings = options.settings()?;
+    let mut settings = options.settings(py)?;
     interruptible::run(py, options.threads, None, |monitor| {
         Attempt::of(|| {
             let orbit = orbit(&point)?;
@@ -112,7 +124,7 @@ fn along(
     points: Option<u32>,
     part: Option<&str>,
 ) -> PyResult<Attempt<ProfileData>> {
-    let (settings, mut sampling) = (options.settings()?, Sampling::default());
+    let (settings, mut sampling) = (options.settings(py)?, Sampling::default());
     sampling.points = points.unwrap_or(sampling.points);
     if let Some(part) = part {
         sampling.part = part.parse().map_err(refusal)?;
@@ -140,15 +152,15 @@ fn separatrix(py: Python, shapes: Vec<[String; 3]>) -> PyResult<Vec<String>> {
 
 #[pyfunction]
 fn isco_shift(py: Python, spin: &str, options: Options) -> PyResult<Attempt<SolutionData>> {
-    let settings = options.settings()?;
+    let settings = options.settings(py)?;
     interruptible::run(py, options.threads, None, |monitor| {
         Attempt::of(|| selfforce::isco_shift(&spin.parse()?, &settings, monitor))
     })
 }
 
 #[pyfunction]
-fn observable_names(options: Options, spinning: bool) -> PyResult<Vec<String>> {
-    let names = options.settings()?.observable_names(spinning);
+fn observable_names(py: Python, options: Options, spinning: bool) -> PyResult<Vec<String>> {
+    let names = options.settings(py)?.observable_names(spinning);
     names.map_err(refusal)
 }
 
@@ -162,15 +174,41 @@ fn program(py: Python, arguments: Vec<OsString>) -> u8 {
 }
 
 #[pyfunction]
-fn observables() -> Vec<ObservableData> {
-    selfforce::observables().iter().map(Into::into).collect()
+fn observables(py: Python, files: Files) -> PyResult<Vec<ObservableData>> {
+    let all = formulas(py, &files)?.observables();
+    Ok(all.iter().map(Into::into).collect())
+}
+
+#[pyfunction]
+fn formula_hash(py: Python, files: Files) -> PyResult<&'static str> {
+    Ok(formulas(py, &files)?.hash())
+}
+
+#[derive(FromPyObject)]
+enum FormulaSource {
+    Folder(PathBuf),
+    Files(Files),
+}
+
+/// The files, and the warnings about them.
+#[pyfunction]
+fn load_formulas(py: Python, source: FormulaSource) -> PyResult<(Files, Vec<String>)> {
+    let loaded = match source {
+        FormulaSource::Folder(folder) => py.detach(|| Formulas::load(folder)).map_err(refusal)?,
+        FormulaSource::Files(files) => formulas(py, &files)?,
+    };
+    let files = loaded
+        .files()
+        .map(|(name, text)| (name.into(), text.into()));
+    Ok((files.collect(), loaded.warnings().to_vec()))
 }
 
 #[pymodule]
 mod _native {
     #[pymodule_export]
     use super::{
-        along, isco_shift, modes, observable_names, observables, program, separatrix, solve,
+        along, formula_hash, isco_shift, load_formulas, modes, observable_names, observables,
+        program, separatrix, solve,
     };
 
     #[pymodule_export]

@@ -98,7 +98,7 @@ def test_a_broken_pool_keeps_the_finished_orbits(tmp_path):
     assert result.status.tolist() == [["ok"] * 12, ["failed"] * 12]
 
 
-def test_a_dask_cluster_survives_a_dying_worker(tmp_path):
+def test_a_dask_cluster_gives_the_same_results_and_survives_a_dying_worker(tmp_path):
     cluster = LocalCluster(
         n_workers=2,
         threads_per_worker=1,
