@@ -5,7 +5,7 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::str::FromStr;
 
-use crate::{Error, Solution};
+use crate::{Error, Profile, Solution};
 
 /// How well a computation went, from best to worst. It is written in lower case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -69,25 +69,46 @@ impl Error {
 impl Solution {
     /// [`Status::Short`] if an outcome has a shortfall, and else [`Status::Ok`].
     pub fn status(&self) -> Status {
-        let mut outcomes = self.outcomes.iter();
-        if outcomes.any(|outcome| outcome.shortfall.is_some()) {
-            Status::Short
-        } else {
-            Status::Ok
-        }
+        status_with(&self.shortfall())
     }
 
     /// Each piece of advice once, after the observables that it is for. Empty if none fell short.
     pub fn shortfall(&self) -> String {
-        let mut names: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-        for outcome in &self.outcomes {
-            if let Some(advice) = &outcome.shortfall {
-                names.entry(advice).or_default().push(&outcome.name);
-            }
-        }
-        let line = |(advice, names): (&str, Vec<&str>)| format!("{}: {advice}", names.join(", "));
-        names.into_iter().map(line).collect::<Vec<_>>().join("; ")
+        let outcomes = self.outcomes.iter();
+        advice(outcomes.map(|outcome| (&outcome.name, &outcome.shortfall)))
     }
+}
+
+impl Profile {
+    /// As [`Solution::status`].
+    pub fn status(&self) -> Status {
+        status_with(&self.shortfall())
+    }
+
+    /// As [`Solution::shortfall`].
+    pub fn shortfall(&self) -> String {
+        let curves = self.curves.iter();
+        advice(curves.map(|curve| (&curve.name, &curve.shortfall)))
+    }
+}
+
+fn status_with(shortfall: &str) -> Status {
+    if shortfall.is_empty() {
+        Status::Ok
+    } else {
+        Status::Short
+    }
+}
+
+fn advice<'a>(shortfalls: impl Iterator<Item = (&'a String, &'a Option<String>)>) -> String {
+    let mut names: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    for (name, shortfall) in shortfalls {
+        if let Some(advice) = shortfall {
+            names.entry(advice).or_default().push(name);
+        }
+    }
+    let line = |(advice, names): (&str, Vec<&str>)| format!("{}: {advice}", names.join(", "));
+    names.into_iter().map(line).collect::<Vec<_>>().join("; ")
 }
 
 /// Runs the work for one orbit, and turns a panic into [`Error::Bug`], so that even a bug in the
