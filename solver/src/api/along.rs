@@ -173,11 +173,7 @@ fn chosen(orbit: &Orbit, settings: &Settings, sampling: &Sampling) -> Result<Vec
             reason: reason.into(),
         })
     };
-    named
-        .resolve(orbit.variant())?
-        .into_iter()
-        .map(checked)
-        .collect()
+    named.resolve_on(orbit)?.into_iter().map(checked).collect()
 }
 
 /// Computes observables at evenly spaced phases of an orbit. The default ones are the four covariant

@@ -8,7 +8,7 @@ use super::catalogue::Compiled;
 use super::per_mode;
 use super::report::{complex_estimate, error_bar, estimate};
 use crate::angular::LOWEST_DEGREE;
-use crate::bound::{self, Constants, Demand, Elements, Kind, Sums, Task, WaveRecord};
+use crate::bound::{self, Constants, DISPLACED, Demand, Elements, Kind, Sums, Task, WaveRecord};
 use crate::number::{Arithmetic, NumberType, Size, Widest};
 use crate::sum::Bounded;
 use crate::{
@@ -111,15 +111,18 @@ impl Group {
 /// The groups that need a sum over modes. With `lists`, the first group of waves gets their fluxes.
 fn groups(orbit: &Orbit, settings: &Settings, observables: &[Compiled], lists: bool) -> Vec<Group> {
     let elements = orbit.elements();
-    let may_turn = !elements.has_spin() && !elements.is_equatorial();
+    let may_turn = !elements.has_spin() && orbit.x != 1.into();
     let mut groups = Vec::new();
-    for (part, kind) in [("waves", Kind::Waves), ("modes", Kind::Averages)] {
+    for (parts, kind) in [
+        (&["waves"][..], Kind::Waves),
+        (&["modes", DISPLACED], Kind::Averages),
+    ] {
         let lists = lists && kind == Kind::Waves;
         for is_turned in [false, true] {
             let belongs = |observable: &Compiled| {
                 observable.variant == Variant::Bound
                     && !observable.per_mode
-                    && observable.part == part
+                    && parts.contains(&observable.part)
                     && is_turned == (may_turn && observable.any_plane && !lists)
             };
             let mut group = Group::new(
@@ -163,7 +166,7 @@ pub(super) fn joined(
     detailed: bool,
     circular: &dyn Fn(&[Compiled]) -> Result<Modes, Error>,
 ) -> Result<Modes, Error> {
-    let mut chosen = settings.resolve(orbit.variant())?;
+    let mut chosen = settings.resolve_on(orbit)?;
     if !detailed {
         per_mode::refuse(&chosen)?;
     }
@@ -229,7 +232,10 @@ fn constants(orbit: &Orbit, settings: &Settings, general: &[Compiled]) -> Result
     let numbers = std::iter::successors(Some(forced.unwrap_or(needed)), |number| {
         NumberType::with_at_least(number.bits() + 1).filter(|_| forced.is_none())
     });
-    for number in numbers.take(if observables.is_empty() { 0 } else { 3 }) {
+    for number in numbers
+        .map(NumberType::among_few)
+        .take(if observables.is_empty() { 0 } else { 3 })
+    {
         let outcome = |(observable, result): (&Compiled, Bounded<Widest>)| {
             let estimate = estimate(result);
             let advice = if result.error >= Size::of(result.value) {

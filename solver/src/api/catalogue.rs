@@ -3,6 +3,7 @@
 use selfforce_expressions::Variant;
 
 use crate::angular::LOWEST_DEGREE;
+use crate::bound::DISPLACED;
 use crate::{
     Error, Formulas, MAX_BITS, MAX_DIGITS, MAX_LMAX, Observable, Orbit, Precision, RadialForm,
     Settings,
@@ -49,7 +50,7 @@ impl Formulas {
                     .is_some(),
                 eccentric: general.is_some(),
                 inclined: general.is_some(),
-                bound_with_spin: general.is_some(),
+                bound_with_spin: general.is_some_and(|general| general.part != DISPLACED),
                 per_mode: compiled.per_mode,
                 along: general.is_some_and(|general| general.part == "modes"),
             }
@@ -130,7 +131,7 @@ impl Settings {
     /// The same for this orbit, which may be eccentric or inclined.
     pub fn observable_names_on(&self, orbit: &Orbit) -> Result<Vec<String>, Error> {
         Ok(self
-            .resolve(orbit.variant())?
+            .resolve_on(orbit)?
             .iter()
             .map(|found| found.name.into())
             .collect())
@@ -139,11 +140,28 @@ impl Settings {
     /// Refuses what [`check`](Self::check) refuses, an observable that does not exist on this orbit,
     /// and a request that is forecast to take more than [`max_hours`](Self::max_hours).
     pub fn check_orbit(&self, orbit: &Orbit) -> Result<(), Error> {
-        super::bound::check(orbit, self, &self.resolve(orbit.variant())?)
+        super::bound::check(orbit, self, &self.resolve_on(orbit)?)
     }
 
-    /// The observables to compute, without repeats.
+    pub(super) fn resolve_on(&self, orbit: &Orbit) -> Result<Vec<Compiled>, Error> {
+        self.resolve_with(
+            orbit.variant(),
+            orbit.spin().is_zero() && !orbit.e().is_zero(),
+        )
+    }
+
+    /// The observables to compute on a circular orbit.
     pub(crate) fn resolve(&self, variant: Variant) -> Result<Vec<Compiled>, Error> {
+        self.resolve_with(variant, false)
+    }
+
+    /// The observables to compute, without repeats. An orbit `can_be_displaced` if it is eccentric
+    /// and the hole has no spin.
+    fn resolve_with(
+        &self,
+        variant: Variant,
+        can_be_displaced: bool,
+    ) -> Result<Vec<Compiled>, Error> {
         within("digits", self.digits, 1, MAX_DIGITS)?;
         within("lmax", self.lmax, LOWEST_DEGREE, MAX_LMAX)?;
         within(
@@ -179,8 +197,9 @@ impl Settings {
                 .collect());
         }
         let mut chosen: Vec<Compiled> = Vec::new();
+        let holds = |found: Compiled| can_be_displaced || found.part != DISPLACED;
         let available = |name: &str| {
-            self.formulas.find(name, variant).is_some()
+            self.formulas.find(name, variant).is_some_and(holds)
                 && !(variant == Variant::Bound && FORCES.contains(&name))
         };
         for name in
@@ -190,6 +209,12 @@ impl Settings {
                 chosen.push(self.formulas.lookup(name, variant)?);
             }
         }
-        Ok(chosen)
+        match chosen.iter().find(|&&found| !holds(found)) {
+            Some(found) => Err(Error::Unavailable {
+                name: found.name.into(),
+                reason: "off circular equatorial orbits it is defined only for e > 0 and a black hole without spin".into(),
+            }),
+            None => Ok(chosen),
+        }
     }
 }

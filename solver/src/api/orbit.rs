@@ -14,6 +14,8 @@ const MOST_RADIUS: f64 = 1e12;
 const LEAST_SPIN_DEFICIT: i64 = -20;
 /// 1 - e is at least ten to this power, since the samples of an orbit grow as one over its root.
 const LEAST_BINDING: i64 = -6;
+/// Unless it is zero, e or 1 - |x| is at least ten to this power, so that the guard digits resolve it.
+const LEAST_DEPARTURE: i64 = -50;
 /// Digits kept of a radius that is the root of an equation.
 const ROOT_DIGITS: u32 = MAX_DIGITS + 30;
 /// Enough for those digits.
@@ -249,6 +251,17 @@ fn checked_shape(spin: &Decimal, e: &Decimal, x: &Decimal) -> Result<Elements, E
             "x = {} is out of range: it is the cosine of the inclination, from -1 to 1",
             x.rounded(20)
         )));
+    }
+    for (name, size) in [("e", e.clone()), ("1 - |x|", &one - &x.abs())] {
+        if size
+            .exponent()
+            .is_some_and(|exponent| exponent < LEAST_DEPARTURE)
+        {
+            return Err(Error::InvalidInput(format!(
+                "{name} = {} is too small: it must be 0, or at least 1e{LEAST_DEPARTURE}",
+                size.rounded(3)
+            )));
+        }
     }
     Ok(Elements {
         spin: a,

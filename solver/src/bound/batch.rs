@@ -15,7 +15,7 @@ use crate::Error;
 use crate::angular::Expansion;
 use crate::number::{Arithmetic, Complex, Lanes, Real, Size, Wide};
 use crate::radial::{
-    self, DenseEquation, DensePair, End, Equation, Goal, Reciprocals, Route, Solution,
+    self, DenseEquation, DensePair, End, Equation, Goal, Purpose, Reciprocals, Route, Solution,
 };
 
 /// A frequency within this many bits of the wide type's round-off is exactly zero.
@@ -72,6 +72,10 @@ pub(super) struct Batch<V: Lanes> {
     pub solutions: DensePair<V>,
     /// The relative error of R, in units of the round-off.
     pub error: V::Rough,
+    /// Where the series were cut off, in the same units.
+    pub coarseness: f64,
+    /// The intervals that the radial integral is expected to need.
+    pub samples: f64,
     inverse_wronskian: Complex<V>,
     polar: PolarSums<V>,
 }
@@ -108,11 +112,12 @@ impl<V: Lanes> Batch<V> {
 
 impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
     /// `averaged` are the observables to integrate beside the source. `orders` is the least number
-    /// of a harmonic's derivatives to keep.
+    /// of a harmonic's derivatives to keep, and `bits` the accuracy of the source's factors.
     pub fn new(
         path: Path<Wide<V>>,
         averaged: &[&'static Program],
         orders: usize,
+        bits: u32,
     ) -> Result<Self, Error> {
         let (inputs, turning) = (path.geodesic.inputs, path.geodesic.turning);
         let table = |lookup: Lookup| {
@@ -135,7 +140,11 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
             path.geodesic.frequencies()?,
             path.geodesic.elements.has_spin(),
         );
-        let quadrature = Quadrature::new(path, &[&[program(source::program)?], averaged].concat())?;
+        let quadrature = Quadrature::new(
+            path,
+            &[&[program(source::program)?], averaged].concat(),
+            bits,
+        )?;
         Ok(Self {
             harmonics: Harmonics::new(&inputs, has_spin, orders.max(quadrature.orders))?,
             quadrature,
@@ -203,7 +212,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
         outline: &Outline,
         row: Row,
         (first, count): (i32, usize),
-        goal: Goal,
+        (goal, bits): (Goal, u32),
         room: &mut Room<V>,
     ) -> Result<Batch<V>, Error> {
         let n = |lane: usize| first + lane.min(count - 1) as i32;
@@ -228,7 +237,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
                 &self.reciprocals,
                 end,
                 V::splat(x),
-                goal,
+                (goal, bits),
                 &mut room.route,
             )
         };
@@ -253,11 +262,21 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
             first: equation.first.map(|z| z.re),
             zeroth: equation.zeroth.map(Into::into),
         };
-        let solutions = DensePair::solve(&equation, self.ends, slopes, &self.reciprocals)?;
-        let (inverse_wronskian, error) = self.wronskian(&reduced, slopes, &solutions);
+        let forecast =
+            |lane: usize| outline.radial_intervals(row.m, n(lane), frequency.lane(lane).rough());
+        let samples = forecast(0).max(forecast(count - 1));
+        let solutions = DensePair::solve(
+            &equation,
+            self.ends,
+            slopes,
+            Purpose { bits, samples },
+            &self.reciprocals,
+        )?;
+        let coarseness = f64::from(T::BITS - bits).exp2();
+        let (inverse_wronskian, error) = self.wronskian(&reduced, slopes, &solutions, coarseness);
 
         let highest = harmonic.first + harmonic.coefficients.len() as u32 - 1;
-        let name = outline.polar_samples(highest, row, T::BITS);
+        let name = outline.polar_samples(highest, row, bits);
         let grid = self.quadrature.polar_grid(name);
         let values = harmonics.sample(
             row.m,
@@ -290,6 +309,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
             reduced,
             solutions,
             error,
+            coarseness,
+            samples,
             inverse_wronskian,
         })
     }
@@ -301,6 +322,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
         reduced: &[Solution<V>; 2],
         slopes: [Complex<V>; 2],
         solutions: &DensePair<V>,
+        coarseness: f64,
     ) -> (Complex<V>, V::Rough) {
         let inverse_round_off = T::power_of_two(T::BITS.min(1000) as i32);
         V::vectorize(
@@ -318,13 +340,16 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
                 // A wrong slope mixes in the other solution, which as a rule then dies away.
                 let sizes = [outgoing[0].rough().size(), ingoing[0].rough().size()];
                 let growth = one.max(one / (sizes[0] * sizes[1]));
-                let mut error = solutions.loss + drift.rough();
+                let mut error = one;
                 for end in 0..2 {
                     error = error
                         + reduced[end].slope_error * sizes[end] / jumps[end].rough().size()
                             * growth;
                 }
-                (inverse, error)
+                (
+                    inverse,
+                    error.mul_add(V::Rough::splat(coarseness), solutions.loss + drift.rough()),
+                )
             },
         )
     }

@@ -20,7 +20,8 @@ pub(super) fn key(label: &str, l: u32, number: NumberType, cut: &Cut) -> String 
         .map(|threshold| format!("{:.2}", threshold.0))
         .collect();
     format!(
-        "v{FORMAT_VERSION};{label};l={l};bits={};planar={};cut={}",
+        "v{FORMAT_VERSION};{label};l={l};bits={}/{};planar={};cut={}",
+        cut.bits,
         number.bits(),
         cut.is_planar,
         thresholds.join(",")

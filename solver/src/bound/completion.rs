@@ -50,8 +50,9 @@ fn average<W: Real + Elementary>(
     };
     let mut sizes = [6, 3];
     let mut best = on_grid(sizes);
-    for motion in [1, 0] {
-        loop {
+    let elements = &path.geodesic.elements;
+    for (motion, is_still) in [(1, elements.is_equatorial()), (0, elements.is_spherical())] {
+        while !is_still {
             let mut finer = sizes;
             finer[motion] = finer[motion] * 3 / 2 + 1;
             let next = on_grid(finer);

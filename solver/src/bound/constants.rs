@@ -19,6 +19,7 @@ pub(crate) struct Constants<'a> {
 
 impl Job for Constants<'_> {
     type Output = Result<Vec<Bounded<Widest>>, Error>;
+    const FEW_TYPES: bool = true;
 
     fn run<V: Lanes>(self) -> Self::Output {
         let bits = V::Scalar::BITS + GUARD_BITS;

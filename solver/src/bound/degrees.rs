@@ -11,14 +11,22 @@ use super::forecast::Forecast;
 use super::margin::round_off;
 use super::memo::Memo;
 use super::outline::Outline;
-use super::task::{Cut, Degree, Kind, Task};
-use crate::Error;
+use super::task::{Cut, Degree, Task};
 use crate::number::{NumberType, Size};
+use crate::{Error, MAX_BITS};
 
 /// Below this tilt, the rows with k ≠ 0 may be left out of the higher degrees.
 const SLIGHT_TILT: f64 = 1e-3;
 /// Their share of a degree grows no faster than l², and this covers l up to a few hundred.
 const OFF_PLANE_GROWTH: f64 = 1e5;
+
+/// The bits of the first look at the lowest degree, and the fewest for any.
+const PILOT_BITS: u32 = 32;
+const LEAST_BITS: f64 = 24.0;
+/// Up to the first number of bits, the source is factored only to the second, which takes fewer terms.
+const COARSE_BITS: (u32, u32) = (35, 40);
+/// A degree is given this many bits more than it seems to need, and its number type so many more again.
+const SPARE_BITS: (f64, u32) = (2.5, 3);
 
 pub(super) struct Solved {
     pub degree: Degree,
@@ -28,6 +36,7 @@ pub(super) struct Solved {
 
 /// How well each degree is wanted.
 pub(super) struct Accuracy {
+    /// Its bits are those of the lowest degree.
     pub cut: Cut,
     /// For each observable, the round-off to allow.
     pub allowances: Vec<Size>,
@@ -73,26 +82,56 @@ impl<'a> Degrees<'a> {
         let cut = Cut {
             thresholds: vec![Size(f64::INFINITY); task.observables.len()],
             is_planar: task.elements.is_equatorial(),
+            bits: PILOT_BITS,
         };
-        degrees.pilot = degrees.with_engine(NumberType::Double, |engine| {
-            engine.degree(crate::angular::LOWEST_DEGREE, &cut)
-        })?;
+        degrees.pilot = degrees
+            .with_engine((degrees.number_for(PILOT_BITS), PILOT_BITS), |engine| {
+                engine.degree(crate::angular::LOWEST_DEGREE, &cut)
+            })?;
         Ok(degrees)
     }
 
+    /// Works on an engine of this type that serves a cut of so many bits.
     pub fn with_engine<T>(
         &self,
-        number: NumberType,
+        (number, bits): (NumberType, u32),
         work: impl FnOnce(&dyn AnyEngine) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        let is_coarse = number == NumberType::Double && bits <= COARSE_BITS.0;
+        let bits = if is_coarse {
+            COARSE_BITS.1
+        } else {
+            number.bits()
+        };
         let engine: SharedEngine<'a> = self
             .engines
-            .get(number.bits(), || number.run(Start(self.task, self.outline)));
+            .get(bits, || number.run(Start(self.task, self.outline, bits)));
         work(engine.as_ref().as_ref().map_err(Error::clone)?.as_ref())
     }
 
-    /// The cut with these thresholds.
-    pub fn cut(&self, thresholds: Vec<Size>) -> Cut {
+    fn number_for(&self, bits: u32) -> NumberType {
+        self.forced
+            .unwrap_or_else(|| {
+                NumberType::with_at_least(bits + SPARE_BITS.1).unwrap_or(NumberType::Limbs24)
+            })
+            .among_few()
+    }
+
+    /// By how many bits a degree's round-off exceeds what is allowed.
+    fn excess(&self, degree: &Degree, allowances: &[Size]) -> f64 {
+        let excess = |(tally, &allowance)| (round_off(self.task.kind, tally) / allowance).0;
+        degree
+            .tallies
+            .iter()
+            .zip(allowances)
+            .map(excess)
+            .fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The cut with these thresholds, and with the bits that the lowest degree needs.
+    pub fn cut(&self, thresholds: Vec<Size>, allowances: &[Size]) -> Cut {
+        let bits = (f64::from(PILOT_BITS) + self.excess(&self.pilot, allowances) + SPARE_BITS.0)
+            .clamp(LEAST_BITS, MAX_BITS.into()) as u32;
         let is_faint =
             |(&off_plane, &threshold): (&Size, &Size)| off_plane * OFF_PLANE_GROWTH <= threshold;
         let is_planar = self.outline.tilt < SLIGHT_TILT
@@ -100,6 +139,7 @@ impl<'a> Degrees<'a> {
         Cut {
             thresholds,
             is_planar,
+            bits,
         }
     }
 
@@ -114,7 +154,7 @@ impl<'a> Degrees<'a> {
         if let Some(degree) = recalled {
             return Ok(degree);
         }
-        let mut degree = self.with_engine(number, |engine| engine.degree(l, cut))?;
+        let mut degree = self.with_engine((number, cut.bits), |engine| engine.degree(l, cut))?;
         for ((tally, pilot), &off_plane) in degree
             .tallies
             .iter_mut()
@@ -133,37 +173,23 @@ impl<'a> Degrees<'a> {
     }
 
     fn solve_one(&self, l: u32, accuracy: &Accuracy) -> Result<Solved, Error> {
-        let fallen = if self.task.kind == Kind::Waves {
-            self.forecast.decay * f64::from(l - 2)
-        } else {
-            0.0
-        };
-        let mut number = self
-            .forced
-            .unwrap_or_else(|| self.forecast.number_for(l, accuracy.digits - fallen));
+        let mut bits = accuracy.cut.bits + self.forecast.lost_bits(l) as u32;
         loop {
-            let wider = |bits: f64| {
-                NumberType::with_at_least(number.bits() + bits.clamp(1.0, 2000.0) as u32)
-                    .filter(|_| self.forced.is_none())
+            let number = self.number_for(bits);
+            let cut = Cut {
+                bits: bits.min(number.bits()),
+                ..accuracy.cut.clone()
             };
-            let degree = self.recalled_or_solved(l, number, &accuracy.cut)?;
-            let excess = |(tally, &allowance)| (round_off(self.task.kind, tally) / allowance).0;
-            let excess = degree
-                .tallies
-                .iter()
-                .zip(&accuracy.allowances)
-                .map(excess)
-                .fold(0.0, f64::max);
-            match wider(excess).filter(|_| excess > 0.0) {
-                Some(wider) => number = wider,
-                None => {
-                    return Ok(Solved {
-                        degree,
-                        cut: accuracy.cut.clone(),
-                        number,
-                    });
-                }
+            let degree = self.recalled_or_solved(l, number, &cut)?;
+            let excess = self.excess(&degree, &accuracy.allowances);
+            if excess <= 0.0 || bits >= number.bits() {
+                return Ok(Solved {
+                    degree,
+                    cut,
+                    number,
+                });
             }
+            bits += (excess.min(MAX_BITS.into()) + 2.0 * SPARE_BITS.0) as u32;
         }
     }
 

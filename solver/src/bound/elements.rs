@@ -107,6 +107,12 @@ impl Elements {
                 mean_weighted_azimuth: unknown,
                 mean_mass_response: unknown,
                 mean_momentum_response: unknown,
+                time_by_spin: unknown,
+                time_by_p: unknown,
+                time_by_e_squared: unknown,
+                azimuth_by_spin: unknown,
+                azimuth_by_p: unknown,
+                azimuth_by_e_squared: unknown,
             },
             self.formulas,
         )

@@ -11,7 +11,7 @@ use super::profile::Profile;
 use super::rows::{RowSearch, SolvedRow};
 use super::scan::{Measure, Scan, Tally, tally};
 use super::spectrum::{ListedWave, Listing, WaveSink};
-use super::task::{Cut, Degree, GUARD_BITS, Kind, Task};
+use super::task::{Cut, DISPLACED, Degree, GUARD_BITS, Kind, Task};
 use super::terms::{Terms, averaged};
 use super::waves::Radiator;
 use crate::Error;
@@ -24,13 +24,13 @@ const MOST_INTERVALS: usize = 1 << 16;
 /// An engine of any number type.
 pub(super) trait AnyEngine: Send + Sync {
     fn degree(&self, l: u32, cut: &Cut) -> Result<Degree, Error>;
-    fn completions(&self) -> Result<Vec<Completion>, Error>;
+    fn completions(&self, bits: u32) -> Result<Vec<Completion>, Error>;
     /// Solves the degrees from the lowest up, one for each cut, and lists their waves.
     fn list(&self, cuts: &[&Cut], sink: &mut WaveSink<'_>) -> Result<(), Error>;
 }
 
-/// Makes an engine.
-pub(super) struct Start<'a>(pub &'a Task<'a>, pub &'a Outline);
+/// Makes an engine, whose coefficients are right to so many bits.
+pub(super) struct Start<'a>(pub &'a Task<'a>, pub &'a Outline, pub u32);
 
 enum Summand<V: Lanes> {
     Waves(Radiator<V>),
@@ -43,14 +43,25 @@ struct Engine<'a, V: Lanes> {
     outline: &'a Outline,
     solver: Solver<V>,
     summand: Summand<V>,
+    /// The accuracy of the geodesic.
+    bits: u32,
 }
 
 impl<'a> Job for Start<'a> {
     type Output = Result<Box<dyn AnyEngine + 'a>, Error>;
+    const FEW_TYPES: bool = true;
 
     fn run<V: Lanes>(self) -> Self::Output {
-        let Self(task, outline) = self;
-        let path = Path::new(Geodesic::new(task.elements, V::Scalar::BITS + GUARD_BITS)?)?;
+        let Self(task, outline, wanted) = self;
+        let bits = wanted + GUARD_BITS;
+        let mut path = Path::new(Geodesic::new(task.elements, bits)?)?;
+        if task
+            .observables
+            .iter()
+            .any(|observable| observable.part == DISPLACED)
+        {
+            path.displace(bits)?;
+        }
         let (summand, averaged) = match task.kind {
             Kind::Waves => (
                 Summand::Waves(Radiator::new(&path.geodesic, task.observables)?),
@@ -76,8 +87,9 @@ impl<'a> Job for Start<'a> {
         Ok(Box::new(Engine::<V> {
             task,
             outline,
-            solver: Solver::new(path, &averaged, orders)?,
+            solver: Solver::new(path, &averaged, orders, wanted)?,
             summand,
+            bits,
         }))
     }
 }
@@ -87,7 +99,7 @@ struct RowSum<'a, V: Lanes> {
     l: u32,
     row: Row,
     harmonics: &'a DegreeHarmonics<'a, V>,
-    thresholds: &'a [Size],
+    cut: &'a Cut,
     room: Room<V>,
     /// How many more samples than forecast the last batch needed.
     refinement: f64,
@@ -108,19 +120,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
         batch: &Batch<V>,
         weigh: &mut dyn FnMut(&Integrals<V>, &mut Room<V>) -> Vec<Terms<V>>,
     ) -> Result<(Integrals<V>, Vec<Terms<V>>, Vec<Measure>), Error> {
-        let forecast = |lane: usize| {
-            self.outline.radial_intervals(
-                batch.row.m,
-                batch.first + lane as i32,
-                batch.frequency.lane(lane).rough(),
-            )
-        };
-        let is_spherical = self.task.elements.is_spherical();
-        let least = if is_spherical {
-            1.0
-        } else {
-            forecast(0).max(forecast(batch.count - 1))
-        };
+        let least = batch.samples;
         let mut intervals = grid_size((least * sum.refinement).min(MOST_INTERVALS as f64));
         loop {
             let integrals = self.solver.integrate(batch, intervals, &mut sum.room);
@@ -145,7 +145,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
                 || integrals.resolved
                     && measures
                         .iter()
-                        .zip(sum.thresholds.iter().cycle())
+                        .zip(sum.cut.thresholds.iter().cycle())
                         .all(is_fine)
             {
                 return Ok((integrals, terms, measures));
@@ -175,7 +175,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
             self.outline,
             sum.row,
             (first, count),
-            goal,
+            (goal, sum.cut.bits),
             &mut sum.room,
         )?;
         sum.refinement = (sum.refinement * RELAXATION).max(1.0);
@@ -255,7 +255,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
         mut sum: RowSum<'_, V>,
         totals: &'t Totals<V>,
     ) -> Result<SolvedRow<'t>, Error> {
-        let (row, thresholds) = (sum.row, sum.thresholds);
+        let (row, thresholds) = (sum.row, &sum.cut.thresholds);
         let Some(first) = self.solver.first_mode(row, self.task.kind != Kind::Waves) else {
             return Ok((vec![Tally::ZERO; thresholds.len()], Box::new(|| ())));
         };
@@ -269,6 +269,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
                 window: self.outline.window(),
                 lanes: V::COUNT,
                 thresholds,
+                fades_downwards: self.task.kind == Kind::Waves,
             };
             scan.run(&mut |first, count| self.add_modes(&mut sum, first, count))?
         };
@@ -309,7 +310,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
                 l,
                 row,
                 harmonics: &harmonics,
-                thresholds: &cut.thresholds,
+                cut,
                 room: Room::new(),
                 refinement: 1.0,
                 values: vec![V::integer(0); self.task.observables.len()],
@@ -349,7 +350,7 @@ impl<T: Real, V: Lanes<Scalar = T>> AnyEngine for Engine<'_, V> {
         Ok(self.solve(l, cut, false)?.0)
     }
 
-    fn completions(&self) -> Result<Vec<Completion>, Error> {
+    fn completions(&self, bits: u32) -> Result<Vec<Completion>, Error> {
         let points = if let Kind::Along { points, .. } = self.task.kind {
             Some(points)
         } else {
@@ -359,12 +360,12 @@ impl<T: Real, V: Lanes<Scalar = T>> AnyEngine for Engine<'_, V> {
             &self.solver.quadrature.path,
             self.task.observables,
             points,
-            T::BITS + GUARD_BITS / 2,
+            bits + GUARD_BITS / 2,
         )
     }
 
     fn list(&self, cuts: &[&Cut], sink: &mut WaveSink<'_>) -> Result<(), Error> {
-        let mut listing = Listing::new(self.task.wanted);
+        let mut listing = Listing::new(self.task.wanted, self.bits);
         for (l, cut) in (crate::angular::LOWEST_DEGREE..).zip(cuts) {
             let (degree, waves) = self.solve(l, cut, true)?;
             listing.add_degree(waves, &degree.tallies, &cut.thresholds);

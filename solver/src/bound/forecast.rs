@@ -13,14 +13,12 @@ use crate::number::NumberType;
 /// plus the second number for each decade of radius beyond the third.
 const FLUX_DECAY: (f64, f64, f64) = (0.82, 0.85, 12.0);
 /// A fit reaches `gain * lmax^GAIN_POWER` digits. The gain is built like the decay, from dτ/dt.
-const FIT_GAIN: (f64, f64, f64) = (0.95, 0.42, 7.0);
+const FIT_GAIN: (f64, f64, f64) = (0.8, 0.42, 7.0);
 const GAIN_POWER: f64 = 0.85;
 /// The digits that a fit falls short of that, and the further ones for each derivative of h.
 const FIT_HANDICAP: [f64; 2] = [1.3, 1.2];
 /// The digits that a fit loses to the modes' errors: this many, and this share of those asked for.
-const FIT_LOSS: (f64, f64) = (2.5, 0.4);
-/// Of the factor by which a solution of degree l varies over the orbit, an average cancels this power.
-const AVERAGE_CANCELLATION: f64 = 0.6;
+const FIT_LOSS: (f64, f64) = (2.5, 0.45);
 /// The digits that round-off takes from any mode.
 const ROUND_OFF_DIGITS: f64 = 2.0;
 /// A row has this many modes at least. Beyond that it has, in units of the whirl, so many for
@@ -82,6 +80,14 @@ impl<'a> Forecast<'a> {
         }
     }
 
+    /// The digits that a sum to `lmax` gives.
+    pub fn digits_at(&self, lmax: u32) -> f64 {
+        match self.kind {
+            Kind::Waves => self.decay * f64::from(lmax),
+            _ => self.gain * f64::from(lmax).powf(GAIN_POWER),
+        }
+    }
+
     /// How many more digits than the result each degree needs.
     pub fn guard_digits(&self, digits: f64) -> f64 {
         if self.kind == Kind::Waves {
@@ -91,16 +97,14 @@ impl<'a> Forecast<'a> {
         }
     }
 
-    /// The cheapest type that may leave so many digits in degree `l`.
-    pub fn number_for(&self, l: u32, digits: f64) -> NumberType {
-        let variation = f64::from(l) * self.outline.breadth.log10();
-        let cancellation = match self.kind {
-            Kind::Waves => 0.0,
-            Kind::Averages => AVERAGE_CANCELLATION * variation,
-            Kind::Along { .. } => variation,
-        };
-        let bits = (digits + cancellation + ROUND_OFF_DIGITS) / LOG10_2;
-        NumberType::with_at_least(bits as u32).unwrap_or(NumberType::Limbs24)
+    /// How many more bits than the lowest degree `l` loses. A field that is continued across the
+    /// orbit grows as a power of the radius, and the sum over n cancels that.
+    pub fn lost_bits(&self, l: u32) -> f64 {
+        if self.kind == Kind::Waves {
+            0.0
+        } else {
+            f64::from(l - LOWEST_DEGREE) * self.outline.breadth.log2()
+        }
     }
 
     /// The time for one degree on one core, if the lowest is to have so many digits.
@@ -133,8 +137,11 @@ impl<'a> Forecast<'a> {
                 * count(elements.is_spherical())
                 * (count(elements.is_equatorial()) + 8.0);
         }
+        let bits = (digits + ROUND_OFF_DIGITS) / LOG10_2 + self.lost_bits(l);
         let number = forced
-            .unwrap_or_else(|| self.number_for(l, if is_waves { depth - 2.0 } else { digits }));
+            .or(NumberType::with_at_least(bits as u32))
+            .unwrap_or(NumberType::Limbs24)
+            .among_few();
         let slowdown = (f64::from(number.bits()) / f64::from(f64::MANTISSA_DIGITS))
             .powf(PRECISION_SLOWDOWN.0)
             * if number >= NumberType::Limbs4 {

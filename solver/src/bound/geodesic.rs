@@ -1,7 +1,8 @@
 //! A geodesic's averages and frequencies, and points along it.
 
 use selfforce_expressions::bound::kernels::{
-    frequencies, oscillations, polar_path, polar_rates, radial_path, radial_rates, turning_points,
+    displacement_rates, frequencies, isofrequency, oscillations, polar_path, polar_rates,
+    radial_path, radial_rates, turning_points,
 };
 
 use super::elements::{Elements, Inputs, Lookup, program};
@@ -30,6 +31,8 @@ pub(super) struct Radius<T> {
     pub r: T,
     /// The distance from the horizon.
     pub x: T,
+    /// How far a spinning body's t and φ are ahead, where that is wanted.
+    pub displacement: [T; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -57,6 +60,7 @@ impl<W: Copy> RadialPoint<W> {
         self.narrowed(Radius {
             r: T::narrow(self.position.r),
             x: T::narrow(self.position.x),
+            displacement: self.position.displacement.map(T::narrow),
         })
     }
 }
@@ -235,6 +239,9 @@ pub(super) struct Path<W: Lanes> {
     /// For each motion, the integrals of the rates of t and φ.
     integrals: [[SineSeries<W>; 2]; 2],
     mean_proper_rate: W,
+    turns_per_radian: W,
+    /// For t and φ, the series that add up to a spinning body's displacement, with their weights.
+    displacements: [Vec<(SineSeries<W>, W)>; 2],
 }
 
 impl<W: Real + Elementary> Path<W> {
@@ -249,24 +256,82 @@ impl<W: Real + Elementary> Path<W> {
             integrals: [of(&geodesic.samples[0])?, of(&geodesic.samples[1])?],
             mean_proper_rate: W::from_widest(geodesic.inputs.0.upsilon_tau),
             geodesic,
+            displacements: Default::default(),
+            turns_per_radian: W::constant(0.5) / W::pi(),
         })
+    }
+
+    /// Adds the displacement of a spinning body with the same frequencies, right to `bits`.
+    pub fn displace(&mut self, bits: u32) -> Result<(), Error> {
+        let geodesic = &self.geodesic;
+        let table = Table::<W>::new(
+            geodesic
+                .inputs
+                .fold(program(displacement_rates::program)?, Fixing::default()),
+        );
+        let rates = Rates::sample(bits, &mut |phase| {
+            table
+                .run(&[geodesic.radial_place(phase).radius], &mut Vec::new())
+                .to_vec()
+        })?;
+        let means = displacement_rates::gather(
+            &rates
+                .means
+                .iter()
+                .map(|mean| mean.to_widest())
+                .collect::<Vec<_>>(),
+        );
+        let known = &mut self.geodesic.inputs.0;
+        (known.time_by_spin, known.time_by_p, known.time_by_e_squared) =
+            (means.time_by_spin, means.time_by_p, means.time_by_e_squared);
+        (
+            known.azimuth_by_spin,
+            known.azimuth_by_p,
+            known.azimuth_by_e_squared,
+        ) = (
+            means.azimuth_by_spin,
+            means.azimuth_by_p,
+            means.azimuth_by_e_squared,
+        );
+        let shifts = isofrequency::gather(
+            &self
+                .geodesic
+                .inputs
+                .constants(program(isofrequency::program)?),
+        );
+        let weights = [Widest::integer(1), shifts.p, shifts.e_squared]
+            .map(|shift| W::from_widest(shift) / self.geodesic.phase_rates[0]);
+        for (axis, displacement) in self.displacements.iter_mut().enumerate() {
+            for (place, &weight) in weights.iter().enumerate() {
+                displacement.push((rates.integral(axis * weights.len() + place)?, weight));
+            }
+        }
+        Ok(())
     }
 
     fn turns(&self, motion: usize, phase: Complex<W>, q: W, winding: W) -> [W; 3] {
         let [time, azimuth] = self.integrals[motion]
             .each_ref()
             .map(|series| series.at(phase) / self.geodesic.phase_rates[motion]);
-        [q, time, azimuth + winding].map(|angle| angle / (W::pi() + W::pi()))
+        [q, time, azimuth + winding].map(|angle| angle * self.turns_per_radian)
     }
 
     /// The point at q_r, where `phase` is exp(i q_r/2).
     fn radial_at(&self, q: W, phase: Complex<W>) -> RadialPoint<W> {
         let (geodesic, zero) = (&self.geodesic, W::integer(0));
         let place = geodesic.radial_place(phase);
+        let displaced = |axis: usize| {
+            self.displacements[axis]
+                .iter()
+                .fold(zero, |sum, (series, weight)| {
+                    sum + series.at(phase) * *weight
+                })
+        };
         Passage {
             position: Radius {
                 r: place.radius,
                 x: place.radius - geodesic.turning.horizon,
+                displacement: [0, 1].map(displaced),
             },
             momentum: place.momentum,
             turns: if geodesic.elements.is_spherical() {
@@ -319,6 +384,15 @@ impl<W: Real + Elementary> Path<W> {
 
     /// The trapezoid rule from periastron to apastron, as points with their weights.
     pub fn radial_rule(&self, intervals: usize) -> Vec<(RadialPoint<W>, W)> {
+        self.radial_samples(intervals, (0..=intervals).step_by(1))
+    }
+
+    /// Some points of that rule, by their places in it.
+    pub fn radial_samples(
+        &self,
+        intervals: usize,
+        places: impl Iterator<Item = usize>,
+    ) -> Vec<(RadialPoint<W>, W)> {
         if self.geodesic.elements.is_spherical() {
             return vec![(self.radial_point(W::integer(0)), W::integer(1))];
         }
@@ -342,7 +416,10 @@ impl<W: Real + Elementary> Path<W> {
                 weight,
             )
         };
-        (0..=intervals).zip(anomalies).map(sample).collect()
+        let anomalies: Vec<Complex<W>> = anomalies.take(intervals + 1).collect();
+        places
+            .map(|place| sample((place, anomalies[place])))
+            .collect()
     }
 
     /// The midpoint rule from the least θ to the greatest. It never meets a pole.

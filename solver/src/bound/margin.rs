@@ -1,6 +1,8 @@
 //! From the degrees to each observable's value and error. Every margin that enters an error bar is here,
 //! in `scan` and `rows` for the modes left out, or in `quadrature` for the samples not taken.
 
+use std::ops::Range;
+
 use super::completion::Completion;
 use super::scan::Tally;
 use super::task::{Degree, Kind, Task};
@@ -68,7 +70,7 @@ impl Summation<'_> {
         let within_degrees = errors.clone().sum();
         if self.task.kind != Kind::Waves {
             return Total {
-                values: self.regularized(channel),
+                values: self.regularized(channel, 0..self.completions[channel].values.len(), 1.0),
                 within_degrees,
             };
         }
@@ -128,12 +130,26 @@ impl Summation<'_> {
         }
     }
 
-    fn regularized(&self, channel: usize) -> Vec<Bounded<Widest>> {
+    /// The error that a fit would have at its worst point if the modes were far more accurate.
+    pub fn quiet_error(&self, channel: usize, total: &Total) -> Size {
+        let worst = (0..total.values.len())
+            .max_by(|&a, &b| total.values[a].error.0.total_cmp(&total.values[b].error.0))
+            .unwrap_or(0);
+        self.regularized(channel, worst..worst + 1, 1e-4)[0].error
+    }
+
+    /// The modes' errors are taken at this share of their size.
+    fn regularized(
+        &self,
+        channel: usize,
+        points: Range<usize>,
+        share: f64,
+    ) -> Vec<Bounded<Widest>> {
         let (observable, completion) = (self.task.observables[channel], &self.completions[channel]);
         let count = completion.values.len();
         let modes = |point: usize| -> Vec<Bounded<Widest>> {
             let mode = |degree: &&Degree| {
-                let error = degree_error(self.task.kind, &degree.tallies[channel]);
+                let error = degree_error(self.task.kind, &degree.tallies[channel]) * share;
                 self.part(channel, point, |point| Bounded {
                     value: degree.values[channel * count + point],
                     error,
@@ -153,8 +169,8 @@ impl Summation<'_> {
             .unwrap_or(0)
             .max(observable.derivatives as i32);
         let sums = self.number.max(NumberType::DoubleDouble).run(MeanSums {
-            count,
-            modes: &modes,
+            count: points.len(),
+            modes: &|place| modes(points.start + place),
             leading: growth - growth % 2,
             lmin: self.lmin,
             margin: (FIT_MARGIN.0 + FIT_MARGIN.1 / self.decay).min(LARGEST_FIT_MARGIN),
@@ -181,6 +197,6 @@ impl Summation<'_> {
             }
             total
         };
-        sums.into_iter().enumerate().map(finish).collect()
+        points.zip(sums).map(finish).collect()
     }
 }

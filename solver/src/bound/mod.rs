@@ -45,4 +45,4 @@ pub(crate) use elements::Elements;
 pub(crate) use profile::positions;
 pub(crate) use search::{Demand, Sums, check, search};
 pub(crate) use spectrum::WaveRecord;
-pub(crate) use task::{Kind, Task};
+pub(crate) use task::{DISPLACED, Kind, Task};

@@ -127,6 +127,9 @@ impl Outline {
 
     /// The intervals from periastron to apastron at which every other sample still resolves a mode's phase.
     pub fn radial_intervals(&self, m: i32, n: i32, frequency: f64) -> f64 {
+        if self.elements.is_spherical() {
+            return 1.0;
+        }
         let rate = |at: &Station| {
             let phase = f64::from(n)
                 + (frequency * at.time - f64::from(m) * at.azimuth)

@@ -110,7 +110,9 @@ impl<W: Real + Elementary> Rates<W> {
     }
 
     fn negligible(&self, place: usize) -> Size {
-        Size::of(self.means[place]) * Size(-f64::from(self.bits))
+        let round_off =
+            Size::of(self.samples[0][place]) * Size::round_off::<W>() * self.samples.len() as f64;
+        (Size::of(self.means[place]) * Size(-f64::from(self.bits))).max(round_off)
     }
 
     /// The integral over u of one rate less its mean.

@@ -8,8 +8,8 @@ use super::geodesic::{Angle, PolarPoint, RadialPoint};
 use super::table::{EXTRA_INPUTS, Fixing, Table};
 use crate::number::{Arithmetic, Complex, Lanes, Real, atan2};
 
-/// The radius, the colatitude and the two momenta.
-const PARAMETERS: usize = 4;
+/// The radius, the colatitude, the two momenta and, for some kernels, the two displacements.
+const MOST_PARAMETERS: usize = 6;
 const COLATITUDE: usize = 1;
 
 /// A position and a velocity.
@@ -18,6 +18,7 @@ pub(super) struct State<T> {
     r: T,
     angle: Angle<T>,
     momenta: [T; 2],
+    displacement: [T; 2],
 }
 
 impl<T: Real> State<T> {
@@ -26,19 +27,27 @@ impl<T: Real> State<T> {
             r: radial.position.r,
             angle: polar.position,
             momenta: [radial.momentum, polar.momentum],
+            displacement: radial.position.displacement,
         }
     }
 
     /// The states with each motion run either way. The polar one changes fastest.
     pub fn with_reversals(self) -> [Self; 4] {
         let [radial, polar] = self.momenta;
-        [
-            [radial, polar],
-            [radial, -polar],
-            [-radial, polar],
-            [-radial, -polar],
-        ]
-        .map(|momenta| Self { momenta, ..self })
+        let back = Self {
+            momenta: [-radial, polar],
+            displacement: self.displacement.map(|ahead| -ahead),
+            ..self
+        };
+        let turned = |state: Self| Self {
+            momenta: [state.momenta[0], -polar],
+            ..state
+        };
+        [self, turned(self), back, turned(back)]
+    }
+
+    pub fn is_own_mirror_image(&self) -> bool {
+        self.angle.cosine == T::integer(0) && self.momenta[1] == T::integer(0)
     }
 
     /// The mirror image in the equator, which the orbit passes half a polar period later.
@@ -113,6 +122,7 @@ pub(super) fn turned<V: Lanes>(z: Complex<V>, quarter_turns: i32) -> Complex<V> 
 
 pub(super) struct PointKernel<V: Lanes> {
     table: Table<V>,
+    parameters: usize,
     needs_colatitude: bool,
 }
 
@@ -126,6 +136,7 @@ impl<V: Lanes> PointKernel<V> {
             },
         ));
         Self {
+            parameters: program.parameters.min(MOST_PARAMETERS),
             needs_colatitude: table.reads(COLATITUDE),
             table,
         }
@@ -141,26 +152,23 @@ impl<V: Lanes> PointKernel<V> {
             Vec::with_capacity(states.len() * self.output_count()),
             Vec::new(),
         );
-        let flatten = |state: &State<V::Scalar>| -> [V::Scalar; PARAMETERS + EXTRA_INPUTS] {
+        let flatten = |state: &State<V::Scalar>| -> [V::Scalar; MOST_PARAMETERS + EXTRA_INPUTS] {
             let (Angle { sine, cosine }, unused) = (state.angle, V::Scalar::constant(f64::NAN));
             let colatitude = if self.needs_colatitude {
                 Real::narrow(atan2(sine.widen(), cosine.widen()))
             } else {
                 V::Scalar::integer(0)
             };
-            [
-                state.r,
-                colatitude,
-                state.momenta[0],
-                state.momenta[1],
-                unused,
-                sine,
-                cosine,
-            ]
+            let ([radial, polar], [time, azimuth]) = (state.momenta, state.displacement);
+            let mut inputs = [
+                state.r, colatitude, radial, polar, time, azimuth, unused, unused, unused,
+            ];
+            inputs[self.parameters..][..EXTRA_INPUTS].copy_from_slice(&[unused, sine, cosine]);
+            inputs
         };
         for states in states.chunks(V::COUNT) {
             let lanes: Vec<_> = states.iter().map(flatten).collect();
-            let inputs: [V; PARAMETERS + EXTRA_INPUTS] = std::array::from_fn(|place| {
+            let inputs: [V; MOST_PARAMETERS + EXTRA_INPUTS] = std::array::from_fn(|place| {
                 V::from_fn(|lane| lanes[lane.min(lanes.len() - 1)][place])
             });
             let outputs = self.table.run(&inputs, &mut room);

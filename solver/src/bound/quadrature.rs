@@ -16,13 +16,46 @@ pub(super) const MOST_ORDERS: usize = 6;
 /// Unless the two halves of the samples agree to this, their difference says nothing of the error.
 const RESOLVED: f64 = 1e-2;
 
+/// The smallest radial grid that a finer one is built on.
+const LEAST_NESTED: usize = 8;
+
 /// The samples of one motion.
+#[derive(Clone)]
 pub(super) struct Grid<T, Position> {
     pub positions: Vec<Position>,
     turns: Vec<[T; 3]>,
     /// These and `sizes` hold the weights of the rule.
     factors: Vec<Vec<T>>,
     sizes: Vec<f64>,
+}
+
+impl<T: Real> Grid<T, T> {
+    /// This grid at half its weight, with the points of `middles` in between.
+    fn refined(&self, middles: &Self) -> Self {
+        fn weave<X: Clone>(own: &[X], middles: &[X]) -> Vec<X> {
+            (0..own.len() + middles.len())
+                .map(|place| [own, middles][place % 2][place / 2].clone())
+                .collect()
+        }
+        let halved = |factors: &Vec<T>| {
+            factors
+                .iter()
+                .map(|&factor| factor * T::constant(0.5))
+                .collect()
+        };
+        Self {
+            positions: weave(&self.positions, &middles.positions),
+            turns: weave(&self.turns, &middles.turns),
+            factors: weave(
+                &self.factors.iter().map(halved).collect::<Vec<_>>(),
+                &middles.factors,
+            ),
+            sizes: weave(
+                &self.sizes.iter().map(|size| size / 2.0).collect::<Vec<_>>(),
+                &middles.sizes,
+            ),
+        }
+    }
 }
 
 /// What turns a point's `turns` into the phase of each mode: n or k, then ω and −m.
@@ -64,7 +97,7 @@ impl<V: Lanes> Integral<V> {
 
 /// The functionals once the polar integral is done.
 pub(super) struct PolarSums<V: Lanes> {
-    /// For each functional, the weight of each radial factor with each derivative of R.
+    /// For each functional, the weight of each derivative of R with each radial factor.
     weights: Vec<Vec<Complex<V>>>,
     /// The size of the polar integrand, which its round-off follows.
     size: V::Rough,
@@ -115,8 +148,12 @@ fn grid<T: Real, P, Q>(
 
 impl<T: Real, V: Lanes<Scalar = T>> Quadrature<V> {
     /// The first program is the source's.
-    pub fn new(path: Path<Wide<V>>, programs: &[&'static Program]) -> Result<Self, Error> {
-        let separation = Separation::new(&path, programs)?;
+    pub fn new(
+        path: Path<Wide<V>>,
+        programs: &[&'static Program],
+        bits: u32,
+    ) -> Result<Self, Error> {
+        let separation = Separation::new(&path, programs, bits)?;
         Ok(Self {
             orders: separation
                 .functionals
@@ -135,16 +172,24 @@ impl<T: Real, V: Lanes<Scalar = T>> Quadrature<V> {
     /// Its positions are distances from the horizon.
     pub fn radial_grid(&self, intervals: usize) -> Arc<Grid<T, T>> {
         self.radial.get(intervals, || {
+            // Every other point is one of the grid of half the size.
+            let coarse = (intervals >= 2 * LEAST_NESTED).then(|| self.radial_grid(intervals / 2));
+            let places = if coarse.is_some() {
+                (1..=intervals).step_by(2)
+            } else {
+                (0..=intervals).step_by(1)
+            };
             let rule = self
                 .path
-                .radial_rule(intervals)
+                .radial_samples(intervals, places)
                 .into_iter()
                 .map(|(point, weight)| (point.narrow(), T::narrow(weight)));
-            grid(
+            let own = grid(
                 rule,
                 |radius| radius.x,
                 |point| self.separation.radial_factors(point),
-            )
+            );
+            coarse.map_or(own.clone(), |coarse| coarse.refined(&own))
         })
     }
 
@@ -270,11 +315,12 @@ impl<T: Real, V: Lanes<Scalar = T>> Quadrature<V> {
                             (&grid.factors[place], [zero; 2], [rough_zero; 2], 1.0);
                         for order in 0..orders {
                             let mut parts = [zero; 2];
-                            for (part, range) in parts.iter_mut().zip([0..even, even..even + odd]) {
-                                for factor in range {
-                                    *part = weights[factor * orders + order]
-                                        .scale_add(V::splat(factors[factor]), *part);
-                                }
+                            let weights = &weights[order * (even + odd)..][..even + odd];
+                            for (&weight, &factor) in weights[..even].iter().zip(factors) {
+                                parts[0] = weight.scale_add(V::splat(factor), parts[0]);
+                            }
+                            for (&weight, &factor) in weights[even..].iter().zip(&factors[even..]) {
+                                parts[1] = weight.scale_add(V::splat(factor), parts[1]);
                             }
                             let coefficient = parts[0]
                                 .scale_add(phases[place].re, parts[1].scale(phases[place].im));

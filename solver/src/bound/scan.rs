@@ -10,6 +10,9 @@ const SLOWEST_FALL: f64 = 0.6;
 /// A faster fall than this may be a zero of the spectrum, and is not relied on.
 const FASTEST_FALL: f64 = 0.1;
 
+/// Modes that beat under a falling envelope have at most this share of its start, on average.
+const ENVELOPE_SHARE: f64 = 0.5;
+
 /// One observable's term in one mode.
 #[derive(Clone, Copy)]
 pub(super) struct Measure {
@@ -44,16 +47,6 @@ impl Tally {
         self.noise = self.noise + other.noise;
         self.variance = self.variance + other.variance;
     }
-
-    fn count(&mut self, measure: &Measure) {
-        let Measure { size, noise, alias } = *measure;
-        self.add(&Self {
-            size,
-            truncation: alias,
-            noise,
-            variance: noise * noise,
-        });
-    }
 }
 
 pub(super) struct Scan<'a> {
@@ -65,30 +58,49 @@ pub(super) struct Scan<'a> {
     pub lanes: usize,
     /// For each observable, the size of a tail that may be left out.
     pub thresholds: &'a [Size],
+    /// Whether the spectrum's envelope falls from the top of the band down. That of a flux does,
+    /// since the lower frequencies come from further out.
+    pub fades_downwards: bool,
 }
 
 /// Solves so many modes from some n on, and gives the measures of each in turn.
 pub(super) type SolveModes<'a> = dyn FnMut(i32, usize) -> Result<Vec<Measure>, Error> + 'a;
 
 pub(super) fn tally(measures: &[Measure], channels: usize) -> Vec<Tally> {
-    let mut tallies = vec![Tally::ZERO; channels];
-    for mode in measures.chunks(channels) {
-        tallies
-            .iter_mut()
-            .zip(mode)
-            .for_each(|(tally, measure)| tally.count(measure));
-    }
-    tallies
+    let of_channel = |channel: usize| {
+        // One logarithm for each sum is much cheaper than one for each term.
+        let sum = |part: fn(&Measure) -> Size| {
+            let terms = measures[channel..].iter().step_by(channels).map(part);
+            let largest = terms.clone().fold(Size::ZERO, Size::max);
+            if largest == Size::ZERO {
+                largest
+            } else {
+                largest * terms.map(|term| (term / largest).0.exp2()).sum::<f64>()
+            }
+        };
+        Tally {
+            size: sum(|mode| mode.size),
+            truncation: sum(|mode| mode.alias),
+            noise: sum(|mode| mode.noise),
+            variance: sum(|mode| mode.noise * mode.noise),
+        }
+    };
+    (0..channels).map(of_channel).collect()
 }
 
 impl Scan<'_> {
-    /// Goes up from the band's lower edge until the tail is negligible, and then down.
+    /// Goes up from within the band until the tail is negligible, and then down.
     pub fn run(&self, solve: &mut SolveModes<'_>) -> Result<Vec<Tally>, Error> {
         let (channels, window) = (self.thresholds.len(), self.window as i32);
-        let start = if self.band[0] - self.first <= 2 * window {
-            self.first
+        let start = if self.fades_downwards {
+            self.band[1] - window + 1
         } else {
             self.band[0] - 1
+        };
+        let start = if start - self.first < self.lanes as i32 {
+            self.first
+        } else {
+            start
         };
         let (mut measures, mut next) = (Vec::new(), start);
         let upper = loop {
@@ -120,6 +132,14 @@ impl Scan<'_> {
             {
                 break tails;
             }
+            if self.fades_downwards
+                && let Some(tails) = self.faded(
+                    &measures,
+                    next - self.first.max(self.band[0].min(next) - 2 * window),
+                )
+            {
+                break tails;
+            }
             let count = self.lanes.min((next - self.first) as usize);
             next -= count as i32;
             measures.extend(reversed(&solve(next, count)?));
@@ -132,6 +152,25 @@ impl Scan<'_> {
                 .for_each(|(tally, tail)| tally.add(tail));
         }
         Ok(tallies)
+    }
+
+    /// A bound on `remaining` more modes under the envelope of the last ones, if that is negligible.
+    fn faded(&self, measures: &[Measure], remaining: i32) -> Option<Vec<Tally>> {
+        let channels = self.thresholds.len();
+        let last = &measures[measures.len().checked_sub(2 * self.window * channels)?..];
+        let rest = |(channel, &threshold): (usize, &Size)| {
+            let envelope = last[channel..]
+                .iter()
+                .step_by(channels)
+                .map(|mode| mode.size)
+                .fold(Size::ZERO, Size::max);
+            let truncation = envelope * (ENVELOPE_SHARE * f64::from(remaining));
+            (truncation <= threshold).then_some(Tally {
+                truncation,
+                ..Tally::ZERO
+            })
+        };
+        self.thresholds.iter().enumerate().map(rest).collect()
     }
 
     /// What lies beyond the last of these modes, if that is negligible for every observable.

@@ -28,9 +28,8 @@ const ZERO_DEPTH: f64 = 3.0;
 const THRESHOLD_SHARES: [f64; 2] = [0.1, 0.005];
 /// Without digits to reach, the modes are wanted to within this many digits of the round-off.
 const ROUND_OFF_REACH: f64 = 3.5;
-/// A fit that takes this many times the forecast degrees is held back by its modes' errors, and
-/// gets so many more guard digits.
-const STALLED: (f64, f64) = (1.2, 2.0);
+/// If quieter modes would shrink a fit's error by this factor, each degree gets so many more digits.
+const NOISE_BOUND: (f64, f64) = (6.0, 3.0);
 
 /// What the user asks of the search.
 #[derive(Clone, Copy)]
@@ -89,7 +88,7 @@ struct Search<'a> {
     aims: Vec<Aim>,
     /// From the lowest degree up. `None` marks one that is to be solved, or solved again.
     solved: Vec<Option<Solved>>,
-    completions: Option<(NumberType, Vec<Completion>)>,
+    completions: Option<(u32, Vec<Completion>)>,
 }
 
 fn least_lmax(task: &Task<'_>, demand: &Demand) -> u32 {
@@ -113,7 +112,13 @@ fn plan(
         .lmax
         .unwrap_or_else(|| forecast.lmax_for(digits.unwrap_or(reach)).ceil() as u32)
         .max(least_lmax(task, demand));
-    let depth = digits.map_or(reach, |digits| digits + forecast.guard_digits(digits));
+    let guarded = |digits: f64| digits + forecast.guard_digits(digits);
+    let depth = match (digits, demand.number) {
+        (Some(digits), _) => guarded(digits),
+        // A wider type was chosen for the sake of the modes themselves.
+        (None, Some(number)) if number > NumberType::Double => reach,
+        (None, _) => reach.min(guarded(forecast.digits_at(lmax))),
+    };
     let hours = forecast.hours(lmax.min(10 * MOST_LMAX), depth, demand.number);
     if hours.is_nan() || hours > demand.hours {
         return Err(Error::InvalidInput(format!(
@@ -203,7 +208,9 @@ pub(crate) fn search(
             .collect();
         search
             .degrees
-            .with_engine(sums.number, |engine| engine.list(&cuts, sink))?;
+            .with_engine((sums.number, sums.number.bits()), |engine| {
+                engine.list(&cuts, sink)
+            })?;
     }
     Ok(sums)
 }
@@ -229,6 +236,7 @@ impl Search<'_> {
                     .iter()
                     .map(|&allowance| allowance * share)
                     .collect(),
+                &allowances,
             ),
             allowances,
             digits,
@@ -259,19 +267,17 @@ impl Search<'_> {
         {
             self.solved[(l - LOWEST_DEGREE) as usize] = Some(solved);
         }
-        let number = self.solved[0]
-            .as_ref()
-            .map_or(NumberType::Double, |lowest| lowest.number);
-        if self.task.kind != Kind::Waves
+        if let Some(Solved { cut, number, .. }) = &self.solved[0]
+            && self.task.kind != Kind::Waves
             && self
                 .completions
                 .as_ref()
-                .is_none_or(|known| known.0 < number)
+                .is_none_or(|known| known.0 < cut.bits)
         {
             self.completions = Some((
-                number,
+                cut.bits,
                 self.degrees
-                    .with_engine(number, |engine| engine.completions())?,
+                    .with_engine((*number, cut.bits), |engine| engine.completions(cut.bits))?,
             ));
         }
         Ok(())
@@ -282,6 +288,14 @@ impl Search<'_> {
     }
 
     fn totals(&self, lmax: u32) -> Vec<Total> {
+        self.summing(lmax, |summation| {
+            (0..self.task.wanted)
+                .map(|channel| summation.total(channel))
+                .collect()
+        })
+    }
+
+    fn summing<T>(&self, lmax: u32, work: impl FnOnce(&Summation<'_>) -> T) -> T {
         let degrees: Vec<&Degree> = self
             .solved
             .iter()
@@ -296,9 +310,7 @@ impl Search<'_> {
             lmin: self.demand.lmin,
             decay: self.forecast.decay,
         };
-        (0..self.task.wanted)
-            .map(|channel| summation.total(channel))
-            .collect()
+        work(&summation)
     }
 
     fn need(&self, channel: usize, total: &Total) -> Need {
@@ -390,16 +402,14 @@ impl Search<'_> {
         if self.is_noise_bound(channel) {
             return Err("raise the precision, or leave it unset".into());
         }
-        let expected = self.forecast.lmax_for((goal / aim.scale).digits());
         let is_fit = self.task.kind != Kind::Waves;
-        let patience = STALLED.0
-            + (aim.guard_digits
-                - self
-                    .forecast
-                    .guard_digits(self.demand.digits.unwrap_or(0).into()))
-                / 10.0;
-        if is_fit && f64::from(lmax) > patience * expected.max(LEAST_LMAX[1].into()) {
-            self.aims[channel].guard_digits += STALLED.1;
+        let is_complete = self.solved.iter().all(Option::is_some);
+        if is_fit
+            && is_complete
+            && self.summing(lmax, |summation| summation.quiet_error(channel, total)) * NOISE_BOUND.0
+                < error
+        {
+            self.aims[channel].guard_digits += NOISE_BOUND.1;
         }
         let solves_again = self.tighten(channel, total, lmax);
         if solves_again && (is_fit || error < total.within_degrees + goal * 0.4) {

@@ -33,7 +33,7 @@ pub(super) struct Functional<V: Lanes> {
     pub jets: Vec<Jet>,
     /// The largest coefficient, with lengths in units of the periastron.
     pub scale: V::Scalar,
-    /// For each radial factor, and within that for each number of r derivatives.
+    /// For each number of r derivatives, and within that for each radial factor.
     pub core: Vec<Vec<Coupling<V::Scalar>>>,
 }
 
@@ -52,7 +52,11 @@ impl<V: Lanes> Functional<V> {
         let mut values = self.kernel.at(states);
         if !self.is_source {
             let mirrored: Vec<_> = states.iter().map(|state| state.mirrored()).collect();
-            let images = self.kernel.at(&mirrored);
+            let images = if states.iter().all(State::is_own_mirror_image) {
+                values.clone()
+            } else {
+                self.kernel.at(&mirrored)
+            };
             for ((value, image), jet) in values
                 .chunks_mut(2)
                 .zip(images.chunks(2))
@@ -109,8 +113,12 @@ fn largest<'a, T: Real>(values: impl IntoIterator<Item = &'a T>) -> T {
 }
 
 impl<T: Real, V: Lanes<Scalar = T>> Separation<V> {
-    /// The first program is the source's.
-    pub fn new(path: &Path<Wide<V>>, programs: &[&'static Program]) -> Result<Self, Error> {
+    /// The first program is the source's. The factors are wanted to `bits`.
+    pub fn new(
+        path: &Path<Wide<V>>,
+        programs: &[&'static Program],
+        bits: u32,
+    ) -> Result<Self, Error> {
         let functional = |(place, &program)| {
             let kernel = PointKernel::new(&path.geodesic.inputs, program);
             Functional {
@@ -129,14 +137,14 @@ impl<T: Real, V: Lanes<Scalar = T>> Separation<V> {
         let mut separation = Self {
             functionals: programs.iter().enumerate().map(functional).collect(),
             length: T::narrow(turning.periastron),
-            error: TOLERANCE * conditioning,
+            error: (TOLERANCE * conditioning).max(f64::from(T::BITS - bits).exp2()),
             radial_probes: Vec::new(),
             polar_probes: Vec::new(),
             probe_sizes: Default::default(),
             crosses: Vec::new(),
             units: Vec::new(),
         };
-        let mut probes = 12 + T::BITS as usize / 6;
+        let mut probes = 12 + bits as usize / 6;
         for _ in 0..4 {
             separation.radial_probes = path
                 .radial_rule(probes - 1)
@@ -326,9 +334,11 @@ impl<T: Real, V: Lanes<Scalar = T>> Separation<V> {
     /// derivatives along t and φ, and from the sine in an odd integral, go into the weights.
     fn fill_cores(&mut self) {
         let (width, mut start) = (self.units.len(), 0);
-        let negligible = T::power_of_two(-(T::BITS as i32));
+        let negligible = T::power_of_two(-(T::BITS as i32)) * T::constant(self.error / TOLERANCE);
         for functional in &mut self.functionals {
             let (orders, sign) = (functional.orders(), functional.sign());
+            let mut by_order: Vec<Vec<Vec<Coupling<T>>>> =
+                (0..orders).map(|_| Vec::new()).collect();
             for (radial_parity, cross) in (0..).zip(&self.crosses[RADIAL]) {
                 for row in &cross.rows {
                     let mut couplings: Vec<Vec<Coupling<T>>> =
@@ -358,9 +368,13 @@ impl<T: Real, V: Lanes<Scalar = T>> Separation<V> {
                         }
                         first_factor += polar.pivots.len();
                     }
-                    functional.core.extend(couplings);
+                    by_order
+                        .iter_mut()
+                        .zip(couplings)
+                        .for_each(|(all, own)| all.push(own));
                 }
             }
+            functional.core = by_order.into_iter().flatten().collect();
             start += 2 * functional.jets.len();
         }
     }

@@ -6,7 +6,6 @@ use super::batch::Batch;
 use super::outline::Row;
 use super::quadrature::Integral;
 use super::scan::Tally;
-use super::task::GUARD_BITS;
 use super::terms::Terms;
 use crate::angular::{LOWEST_DEGREE, eigenvalue_error};
 use crate::number::{Complex, Lanes, Real, Size, Widest};
@@ -96,6 +95,8 @@ impl<T: Real> ListedWave<T> {
 pub(super) struct Listing<T> {
     /// The place of the energy flux to infinity among the observables.
     energy: usize,
+    /// The accuracy of the frequencies.
+    bits: u32,
     /// By row, n and l.
     waves: BTreeMap<(Row, i32, u32), ListedWave<T>>,
     /// For each degree: the thresholds, and a bound on the energy flux of any mode that was left out.
@@ -105,9 +106,10 @@ pub(super) struct Listing<T> {
 }
 
 impl<T: Real> Listing<T> {
-    pub fn new(energy: usize) -> Self {
+    pub fn new(energy: usize, bits: u32) -> Self {
         Self {
             energy,
+            bits,
             waves: BTreeMap::new(),
             degrees: Vec::new(),
             beyond: Size::ZERO,
@@ -197,7 +199,7 @@ impl<T: Real> Listing<T> {
                 numbers: [wave.l as i32, m, k, wave.n],
                 frequency: Bounded {
                     value: frequency(wave.row, wave.n),
-                    error: size * Size(4.0 - f64::from(T::BITS + GUARD_BITS)),
+                    error: size * Size(4.0 - f64::from(self.bits)),
                 },
                 eigenvalue: Bounded {
                     value: wave.eigenvalue.to_widest(),

@@ -5,10 +5,13 @@
 use selfforce_expressions::{Function, Prepared, Step};
 
 use super::circle::Circle;
-use crate::number::{Elementary, Lanes, Real, Widest};
+use crate::number::{Arithmetic, Elementary, Lanes, Real, Widest};
 
 /// After a kernel's parameters come these inputs: the degree, and the sine and cosine of its angle.
 pub(super) const EXTRA_INPUTS: usize = 3;
+
+/// Every table's constants start with these.
+const UNITS: [i32; 3] = [0, 1, -1];
 
 #[derive(Clone, Copy)]
 enum Operation {
@@ -19,6 +22,19 @@ enum Operation {
     Divide(u32, u32),
     Negate(u32),
     Call(Function, u32),
+}
+
+impl Operation {
+    fn fused(self) -> Option<[u32; 3]> {
+        let [zero, one, minus_one] = [0, 1, 2];
+        match self {
+            Self::Add(a, b) => Some([a, one, b]),
+            Self::Subtract(a, b) => Some([b, minus_one, a]),
+            Self::Multiply(a, b) => Some([a, b, zero]),
+            Self::Negate(a) => Some([a, minus_one, zero]),
+            _ => None,
+        }
+    }
 }
 
 /// How a kernel is to be cut down.
@@ -112,7 +128,7 @@ impl Folded {
             .filter(|&place| needed[place])
             .partition(|&place| value_of[place].is_some());
         let mut new = vec![0; needed.len()];
-        (0..)
+        (UNITS.len() as u32..)
             .zip(fixed.iter().chain(&varying))
             .for_each(|(position, &old)| new[old] = position);
         let operation = |&place: &usize| match steps[place - start] {
@@ -127,9 +143,14 @@ impl Folded {
             _ => Operation::Input(program.parameters),
         };
         Self {
-            constants: fixed
-                .iter()
-                .filter_map(|&place| Some(values[value_of[place]?]))
+            constants: UNITS
+                .map(Widest::integer)
+                .into_iter()
+                .chain(
+                    fixed
+                        .iter()
+                        .filter_map(|&place| Some(values[value_of[place]?])),
+                )
                 .collect(),
             operations: varying.iter().map(operation).collect(),
             outputs: wanted.iter().map(|&output| new[output]).collect(),
@@ -144,6 +165,9 @@ impl Folded {
 pub(super) struct Table<V: Lanes> {
     constants: Vec<V>,
     operations: Vec<Operation>,
+    /// For doubles, each operation that has the form a b + c, as those three operands. Running these
+    /// without a branch is several times faster than telling the operations apart.
+    fused: Vec<Option<[u32; 3]>>,
     outputs: Vec<u32>,
     circle: Option<Circle<V::Scalar>>,
 }
@@ -160,6 +184,11 @@ impl<V: Lanes> Table<V> {
                 .map(|&constant| V::splat(Real::from_widest(constant)))
                 .collect(),
             circle: folded.operations.iter().any(turns).then(Circle::new),
+            fused: folded
+                .operations
+                .iter()
+                .map(|operation| operation.fused())
+                .collect(),
             operations: folded.operations,
             outputs: folded.outputs,
         }
@@ -187,8 +216,17 @@ impl<V: Lanes> Table<V> {
                 }
                 let room = &mut room[..];
                 room[..self.constants.len()].copy_from_slice(&self.constants);
-                for (place, &operation) in (self.constants.len()..).zip(&self.operations) {
-                    room[place] = match operation {
+                for (place, (operation, fused)) in
+                    (self.constants.len()..).zip(self.operations.iter().zip(&self.fused))
+                {
+                    if V::COUNT > 1
+                        && V::Scalar::BITS == f64::MANTISSA_DIGITS
+                        && let &Some([a, b, c]) = fused
+                    {
+                        room[place] = room[a as usize].mul_add(room[b as usize], room[c as usize]);
+                        continue;
+                    }
+                    room[place] = match *operation {
                         Operation::Input(place) if place < inputs.len() => inputs[place],
                         Operation::Input(_) => V::constant(f64::NAN),
                         Operation::Add(a, b) => room[a as usize] + room[b as usize],

@@ -25,6 +25,10 @@ pub(crate) enum Kind {
     },
 }
 
+/// The part of the observables that take a spinning body's displacement. Its formulas hold only on
+/// an eccentric orbit without spin.
+pub(crate) const DISPLACED: &str = "displaced";
+
 pub(crate) struct Task<'a> {
     pub elements: Elements,
     pub kind: Kind,
@@ -44,6 +48,8 @@ pub(super) struct Cut {
     pub thresholds: Vec<Size>,
     /// Whether to take k = 0 alone.
     pub is_planar: bool,
+    /// Where the radial series are cut off. It may be short of the number type's precision.
+    pub bits: u32,
 }
 
 /// The sums over m, k and n for one degree.

@@ -99,7 +99,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Radiator<V> {
             let limit = self.limits[end].run(&input.flatten(), &mut room.table);
             let error = V::Rough::from_fn(|lane| {
                 let phases = frequency.lane(lane).rough() * self.apastron + f64::from(batch.l);
-                value.error.lane(lane)
+                value.error.lane(lane) * batch.coarseness
                     + 4.0 * (phases + end as f64 * cancellation.lane(lane).rough().abs())
             });
             (

@@ -9,6 +9,9 @@ use super::{Big, DoubleDouble, Expansion, Lanes, Real};
 pub trait Job {
     /// The result, which is the same type whatever the numbers were.
     type Output;
+    /// Whether it is compiled for only two multi-limb types, which keeps the build short. It must
+    /// then be run on the type that [`NumberType::among_few`] gives.
+    const FEW_TYPES: bool = false;
 
     /// Does the computation on `V`.
     fn run<V: Lanes>(self) -> Self::Output;
@@ -92,6 +95,15 @@ impl NumberType {
         self
     }
 
+    /// The type that runs a job with [`Job::FEW_TYPES`] when this one is asked for.
+    pub fn among_few(self) -> Self {
+        match self.in_use() {
+            Self::Limbs4 | Self::Limbs6 => Self::Limbs6,
+            number if number > Self::Limbs6 => Self::Limbs24,
+            number => number,
+        }
+    }
+
     /// The [`Real::BITS`] of this type.
     pub fn bits(self) -> u32 {
         match self {
@@ -115,12 +127,17 @@ impl NumberType {
 
     /// Runs `job` on this type, in the fastest form that the processor supports.
     pub fn run<J: Job>(self, job: J) -> J::Output {
-        match self.in_use() {
-            Self::Limbs4 => job.run::<Big<4>>(),
+        if const { !J::FEW_TYPES } {
+            match self.in_use() {
+                Self::Limbs4 => return job.run::<Big<4>>(),
+                Self::Limbs8 => return job.run::<Big<8>>(),
+                Self::Limbs12 => return job.run::<Big<12>>(),
+                Self::Limbs16 => return job.run::<Big<16>>(),
+                _ => {}
+            }
+        }
+        match self.among_few() {
             Self::Limbs6 => job.run::<Big<6>>(),
-            Self::Limbs8 => job.run::<Big<8>>(),
-            Self::Limbs12 => job.run::<Big<12>>(),
-            Self::Limbs16 => job.run::<Big<16>>(),
             Self::Limbs24 => job.run::<Big<24>>(),
             _ => match Processor::detect() {
                 #[cfg(target_arch = "x86_64")]

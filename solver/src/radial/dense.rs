@@ -10,6 +10,12 @@ use crate::number::{Arithmetic, Complex, Lanes, Real};
 const REACH: f64 = 0.25;
 /// The phase or the growth across a panel, for each bit of precision.
 const ACTION_PER_BIT: f64 = 0.047;
+/// Shorter panels have shorter series. It pays to make them hold about this many samples, though
+/// no shorter than this share of the longest that would do.
+const SAMPLES_PER_PANEL: f64 = 12.0;
+const SHORTEST_PANEL: f64 = 0.25;
+/// A term is faint if this many bits of it would do.
+const FAINT_BITS: i32 = 46;
 const MOST_PANELS: usize = 200_000;
 /// The coefficients are quartics.
 const LENGTH: usize = 5;
@@ -24,17 +30,36 @@ pub(crate) struct DenseEquation<V> {
 
 /// The solution that is 1 at the left end, and the one that is 1 at the right end.
 pub(crate) struct DensePair<V: Lanes> {
+    equation: DenseEquation<V>,
     /// The ends of the panels.
     nodes: Vec<V::Scalar>,
     /// One over the unit of each panel's series.
     inverse_steps: Vec<V::Scalar>,
-    /// For each solution and panel, where its series lies in `terms`.
-    series: [Vec<std::ops::Range<usize>>; 2],
+    /// For each panel, the series of each solution.
+    series: Vec<[Series; 2]>,
     terms: Vec<Complex<V>>,
     /// The value and derivative of each solution at the end where it did not start.
     pub far_ends: [[Complex<V>; 2]; 2],
     /// The relative error of either, in units of the round-off.
     pub loss: V::Rough,
+}
+
+/// Where a series lies in the list of all terms.
+#[derive(Clone, Copy, Default)]
+struct Series {
+    start: usize,
+    /// From here on the terms are so small that doubles carry them.
+    faint: usize,
+    end: usize,
+}
+
+/// What the solutions are wanted for.
+#[derive(Clone, Copy)]
+pub(crate) struct Purpose {
+    /// Where the series are cut off.
+    pub bits: u32,
+    /// About how many points they will be sampled at.
+    pub samples: f64,
 }
 
 fn failure() -> Error {
@@ -55,11 +80,46 @@ impl<V: Lanes> DenseEquation<V> {
         self
     }
 
-    /// The greatest rate at which a solution turns or grows at x = 0, in any lane.
     #[inline(always)]
-    fn stiffness(&self) -> f64 {
-        let rates = (self.zeroth[0].rough().norm() / self.second[0].rough()).sqrt();
-        let mut greatest = 0.0_f64;
+    fn at(&self, x: V) -> (V, V, Complex<V>) {
+        let (mut second, mut first, mut zeroth) = (
+            self.second[LENGTH - 1],
+            self.first[LENGTH - 1],
+            self.zeroth[LENGTH - 1],
+        );
+        for j in (0..LENGTH - 1).rev() {
+            (second, first, zeroth) = (
+                second.mul_add(x, self.second[j]),
+                first.mul_add(x, self.first[j]),
+                zeroth.scale_add(x, self.zeroth[j]),
+            );
+        }
+        (second, first, zeroth)
+    }
+
+    #[inline(always)]
+    fn rough(&self) -> DenseEquation<V::Rough> {
+        let zeros = [V::Rough::integer(0); LENGTH];
+        let mut rough = DenseEquation {
+            second: zeros,
+            first: zeros,
+            zeroth: [Complex::integer(0); LENGTH],
+        };
+        for j in 0..LENGTH {
+            (rough.second[j], rough.first[j], rough.zeroth[j]) = (
+                self.second[j].rough(),
+                self.first[j].rough(),
+                self.zeroth[j].rough(),
+            );
+        }
+        rough
+    }
+
+    /// The greatest rate at which a solution turns or grows at `x`, in any lane.
+    #[inline(always)]
+    fn stiffness(&self, x: f64) -> f64 {
+        let (second, _, zeroth) = self.at(V::constant(x));
+        let (rates, mut greatest) = ((zeroth.norm() / second).sqrt().rough(), 0.0_f64);
         for lane in 0..V::COUNT {
             greatest = greatest.max(rates.lane(lane));
         }
@@ -67,15 +127,21 @@ impl<V: Lanes> DenseEquation<V> {
     }
 
     /// Appends the series in x/`step` of the solution with this value and derivative at x = 0.
-    /// Gives its largest term, or `None` if it does not converge.
+    /// Gives it with its largest term, or `None` if it does not converge.
     fn expand(
         &self,
         [value, derivative]: [Complex<V>; 2],
-        step: V,
+        (step, bits): (V, u32),
         reciprocals: &Reciprocals<V::Scalar>,
         terms: &mut Vec<Complex<V>>,
-    ) -> Option<V::Rough> {
-        let round_off = V::Scalar::power_of_two(-(V::Scalar::BITS as i32));
+    ) -> Option<(Series, V::Rough)> {
+        let [round_off, faint] =
+            [0, FAINT_BITS].map(|spare| V::Scalar::power_of_two(spare - bits as i32));
+        let mut series = Series {
+            start: terms.len(),
+            faint: terms.len() + 2,
+            end: 0,
+        };
         V::vectorize(
             #[inline(always)]
             || {
@@ -91,7 +157,7 @@ impl<V: Lanes> DenseEquation<V> {
                 (recent[0], recent[1]) = (derivative.scale(step), value);
                 terms.extend([recent[1], recent[0]]);
                 let mut peak = recent[0].size().max(recent[1].size());
-                let tolerance = peak * V::splat(round_off);
+                let (tolerance, faint) = (peak * V::splat(round_off), peak * V::splat(faint));
                 for (n, &reciprocal) in (2..).zip(&reciprocals.0) {
                     let mut term = local.zeroth[LENGTH - 1] * recent[LENGTH];
                     for lag in (1..=LENGTH).rev() {
@@ -118,8 +184,12 @@ impl<V: Lanes> DenseEquation<V> {
                     if n % 2 == 0 {
                         let size = recent[0].size().max(recent[1].size());
                         peak = peak.max(size);
+                        if is_wide::<V>() && !(size * V::integer(n)).all_at_most(faint) {
+                            series.faint = terms.len();
+                        }
                         if n > LENGTH as i32 && (size * V::integer(n)).all_at_most(tolerance) {
-                            return Some(peak.rough());
+                            series.end = terms.len();
+                            return Some((series, peak.rough()));
                         }
                     }
                 }
@@ -129,17 +199,44 @@ impl<V: Lanes> DenseEquation<V> {
     }
 }
 
-/// A series and its first derivatives at `t`, each over its factorial.
+/// Whether `V` is a sum of doubles, so that plain ones are much cheaper and have the same range.
 #[inline(always)]
-fn horner<V: Lanes, const ORDERS: usize>(terms: &[Complex<V>], t: V) -> [Complex<V>; ORDERS] {
-    let mut sums = [Complex::integer(0); ORDERS];
-    for &term in terms.iter().rev() {
-        for order in (1..ORDERS).rev() {
-            sums[order] = sums[order].scale_add(t, sums[order - 1]);
-        }
-        sums[0] = sums[0].scale_add(t, term);
+fn is_wide<V: Lanes>() -> bool {
+    V::COUNT > 1 && V::Scalar::BITS > f64::MANTISSA_DIGITS
+}
+
+#[inline(always)]
+fn horner_step<V: Lanes, const ORDERS: usize>(
+    sums: &mut [Complex<V>; ORDERS],
+    term: Complex<V>,
+    t: V,
+) {
+    for order in (1..ORDERS).rev() {
+        sums[order] = sums[order].scale_add(t, sums[order - 1]);
     }
-    sums
+    sums[0] = sums[0].scale_add(t, term);
+}
+
+impl Series {
+    /// The sum and its first derivatives at `t`, each over its factorial.
+    #[inline(always)]
+    fn at<V: Lanes, const ORDERS: usize>(self, terms: &[Complex<V>], t: V) -> [Complex<V>; ORDERS] {
+        let (mut sums, mut end) = ([Complex::integer(0); ORDERS], self.end);
+        if is_wide::<V>() {
+            let mut rough = [Complex::integer(0); ORDERS];
+            for term in terms[self.faint..end].iter().rev() {
+                horner_step(&mut rough, term.rough(), t.rough());
+            }
+            for order in 0..ORDERS {
+                sums[order] = Complex::from_rough(rough[order]);
+            }
+            end = self.faint;
+        }
+        for &term in terms[self.start..end].iter().rev() {
+            horner_step(&mut sums, term, t);
+        }
+        sums
+    }
 }
 
 impl<V: Lanes> DensePair<V> {
@@ -148,60 +245,60 @@ impl<V: Lanes> DensePair<V> {
         equation: &DenseEquation<V>,
         [left, right]: [V::Scalar; 2],
         slopes: [Complex<V>; 2],
+        purpose: Purpose,
         reciprocals: &Reciprocals<V::Scalar>,
     ) -> Result<Self, Error> {
-        let (mut nodes, mut steps, mut locals) = (vec![left], Vec::new(), Vec::new());
+        let (mut nodes, mut steps) = (Vec::with_capacity(32), Vec::with_capacity(32));
         let action = ACTION_PER_BIT * f64::from(V::Scalar::BITS);
         V::vectorize(
             #[inline(always)]
             || {
-                loop {
-                    let node = nodes[nodes.len() - 1];
-                    let local = equation.about(V::splat(node));
-                    locals.push(local);
-                    if !steps.is_empty() && node >= right {
-                        break;
-                    } else if steps.len() == MOST_PANELS {
+                let (mut node, rough) = (left, equation.rough());
+                let thrifty = (right - left).rough() * SAMPLES_PER_PANEL / purpose.samples;
+                while steps.is_empty() || node < right {
+                    if steps.len() == MOST_PANELS {
                         return Err(failure());
                     }
+                    let longest =
+                        (REACH * node.rough()).min(action / rough.stiffness(node.rough()));
                     let step =
-                        V::Scalar::constant((REACH * node.rough()).min(action / local.stiffness()));
-                    nodes.push(if node + step < right {
-                        node + step
-                    } else {
-                        right
-                    });
+                        V::Scalar::constant(thrifty.max(SHORTEST_PANEL * longest).min(longest));
+                    nodes.push(node);
                     steps.push(step);
+                    node = node + step;
                 }
+                nodes.push(right);
                 let (one, panels) = (Complex::integer(1), steps.len());
                 let mut pair = Self {
+                    equation: *equation,
                     nodes,
                     inverse_steps: Vec::with_capacity(panels),
-                    series: [vec![0..0; panels], vec![0..0; panels]],
-                    terms: Vec::with_capacity(panels * V::Scalar::BITS as usize),
+                    series: vec![Default::default(); panels],
+                    terms: Vec::with_capacity(panels * (purpose.bits as usize + 8)),
                     far_ends: [[one, slopes[0]], [one, slopes[1]]],
                     loss: V::Rough::integer(0),
                 };
                 for &step in &steps {
                     pair.inverse_steps.push(V::Scalar::integer(1) / step);
                 }
-                for side in 0..2 {
-                    let sign = V::integer(1 - 2 * side as i32);
-                    for place in 0..panels {
-                        let panel = if side == 0 { place } else { panels - 1 - place };
-                        let start = pair.terms.len();
-                        let peak = locals[panel + side]
+                for place in 0..panels {
+                    for (side, panel) in [(0, place), (1, panels - 1 - place)] {
+                        let (sign, local) = (
+                            V::integer(1 - 2 * side as i32),
+                            equation.about(V::splat(pair.nodes[panel + side])),
+                        );
+                        let (series, peak) = local
                             .expand(
                                 pair.far_ends[side],
-                                V::splat(steps[panel]) * sign,
+                                (V::splat(steps[panel]) * sign, purpose.bits),
                                 reciprocals,
                                 &mut pair.terms,
                             )
                             .ok_or_else(failure)?;
-                        pair.series[side][panel] = start..pair.terms.len();
+                        pair.series[panel][side] = series;
                         let inverse = V::splat(pair.inverse_steps[panel]);
                         let length = V::splat(pair.nodes[panel + 1] - pair.nodes[panel]);
-                        let [value, derivative] = horner(&pair.terms[start..], length * inverse);
+                        let [value, derivative] = series.at(&pair.terms, length * inverse);
                         pair.far_ends[side] = [value, derivative.scale(inverse * sign)];
                         pair.loss = pair.loss + peak / value.size().max(derivative.size()).rough();
                     }
@@ -213,36 +310,50 @@ impl<V: Lanes> DensePair<V> {
 
     /// Replaces `jets` by `orders` numbers for each solution at each point: its value and its derivatives.
     pub fn sample(&self, points: &[V::Scalar], orders: usize, jets: &mut Vec<Complex<V>>) {
-        jets.clear();
+        jets.resize(2 * orders * points.len(), Complex::integer(0));
         match orders {
-            ..=3 => self.sample_up_to::<3>(points, orders, jets),
+            3 => self.sample_up_to::<2>(points, orders, jets),
             4 => self.sample_up_to::<4>(points, orders, jets),
             _ => self.sample_up_to::<6>(points, orders, jets),
         }
     }
 
+    /// With two `ORDERS`, the third comes from the equation.
     fn sample_up_to<const ORDERS: usize>(
         &self,
         points: &[V::Scalar],
         orders: usize,
-        jets: &mut Vec<Complex<V>>,
+        jets: &mut [Complex<V>],
     ) {
         V::vectorize(
             #[inline(always)]
             || {
-                let inner_nodes = &self.nodes[1..self.nodes.len() - 1];
-                for &x in points {
-                    let panel = inner_nodes.partition_point(|&node| node < x);
+                let (last, mut panel) = (self.series.len() - 1, 0);
+                for (&x, jets) in points.iter().zip(jets.chunks_exact_mut(2 * orders)) {
+                    while panel < last && self.nodes[panel + 1] < x {
+                        panel += 1;
+                    }
+                    while panel > 0 && x < self.nodes[panel] {
+                        panel -= 1;
+                    }
                     for side in 0..2 {
-                        let inverse =
-                            V::splat(self.inverse_steps[panel]) * V::integer(1 - 2 * side as i32);
-                        let t = V::splat(x - self.nodes[panel + side]) * inverse;
-                        let sums =
-                            horner::<V, ORDERS>(&self.terms[self.series[side][panel].clone()], t);
-                        let mut scale = V::integer(1);
-                        for (order, sum) in (1..).zip(&sums[..orders]) {
-                            jets.push(sum.scale(scale));
-                            scale = scale * inverse * V::integer(order);
+                        let inverse = V::splat(self.inverse_steps[panel]);
+                        let inverse = if side == 0 { inverse } else { -inverse };
+                        let t = (V::splat(x) - V::splat(self.nodes[panel + side])) * inverse;
+                        let sums = self.series[panel][side].at::<V, ORDERS>(&self.terms, t);
+                        let mut scale = inverse;
+                        jets[side * orders] = sums[0];
+                        for order in 1..ORDERS.min(orders) {
+                            jets[side * orders + order] = sums[order].scale(scale);
+                            scale = scale * inverse * V::integer(order as i32 + 1);
+                        }
+                    }
+                    if ORDERS == 2 {
+                        let (second, first, zeroth) = self.equation.at(V::splat(x));
+                        let scale = -V::integer(1) / second;
+                        let (first, zeroth) = (first * scale, zeroth.scale(scale));
+                        for jet in jets.as_chunks_mut::<3>().0 {
+                            jet[2] = zeroth.mul_add(jet[0], jet[1].scale(first));
                         }
                     }
                 }

@@ -71,12 +71,12 @@ fn plan<V: Lanes, const N: usize>(
     equation: &Equation<V, N>,
     end: End,
     x: V,
-    goal: Goal,
+    (goal, bits): (Goal, u32),
     route: &mut Route<V>,
 ) -> Result<Option<Boundary<V>>, Error> {
-    let precision = f64::from(V::Scalar::BITS) * LN_2;
-    let loss = precision / 36.0;
-    let tolerance = V::Scalar::power_of_two(-(V::Scalar::BITS as i32));
+    let precision = f64::from(bits) * LN_2;
+    let loss = f64::from(V::Scalar::BITS) * LN_2 / 36.0;
+    let tolerance = V::Scalar::power_of_two(-(bits as i32));
     V::vectorize(
         #[inline(always)]
         || {
@@ -131,16 +131,17 @@ fn plan<V: Lanes, const N: usize>(
     )
 }
 
-/// Solves the equation at `x`, with the boundary condition of `end`.
+/// Solves the equation at `x`, with the boundary condition of `end`. Series are cut off at `bits`,
+/// which is then the round-off in whose units the errors are given.
 pub(crate) fn solve<V: Lanes, const N: usize>(
     equation: &Equation<V, N>,
     reciprocals: &Reciprocals<V::Scalar>,
     end: End,
     x: V,
-    goal: Goal,
+    (goal, bits): (Goal, u32),
     route: &mut Route<V>,
 ) -> Result<Solution<V>, Error> {
-    let boundary = plan(equation, end, x, goal, route)?;
+    let boundary = plan(equation, end, x, (goal, bits), route)?;
     V::vectorize(
         #[inline(always)]
         || {
@@ -172,8 +173,7 @@ pub(crate) fn solve<V: Lanes, const N: usize>(
                     }
                     Goal::Value => 0,
                 };
-                let tolerance =
-                    V::Scalar::power_of_two((spare_bits - V::Scalar::BITS as i32).min(-4));
+                let tolerance = V::Scalar::power_of_two((spare_bits - bits as i32).min(-4));
                 let sum = taylor_step(equation, reciprocals, [from, to], slope, tolerance)
                     .ok_or_else(failure)?;
                 let before = error;

@@ -17,7 +17,7 @@ use selfforce_expressions::kernels::{
 use crate::kernel::{Bound, Staged, run};
 use crate::number::{Complex, Lanes, Real, Wide};
 use crate::{Error, RadialForm};
-pub(crate) use dense::{DenseEquation, DensePair};
+pub(crate) use dense::{DenseEquation, DensePair, Purpose};
 pub(crate) use equation::Equation;
 pub(crate) use integrate::{Goal, Route, Solution, solve};
 pub(crate) use series::{End, Reciprocals};
@@ -82,8 +82,16 @@ impl<V: Lanes> RadialDegree<'_, V> {
         goal: Goal,
     ) -> Result<Pair<V>, Error> {
         let (radial, route) = (self.radial, &mut self.route.borrow_mut());
-        let mut solve =
-            |end: End| integrate::solve(equation, &radial.reciprocals, end, radial.x, goal, route);
+        let mut solve = |end: End| {
+            integrate::solve(
+                equation,
+                &radial.reciprocals,
+                end,
+                radial.x,
+                (goal, V::Scalar::BITS),
+                route,
+            )
+        };
         Ok([solve(End::Horizon)?, solve(End::Infinity)?])
     }
 
