@@ -12,7 +12,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         return;
     };
     if let Ok(request) = config::parse(&text) {
-        let _ = request.settings(true).check(true);
+        let _ = request.settings().check(true);
         if let Some(Positions::Listed(_, series)) = &request.positions {
             sample(series);
         }

@@ -51,6 +51,29 @@ fn bad_flags() {
         ("run --p isco", &["--delta-p"]),
         ("run --p 10 --r0 10", &["already given"]),
         ("run --p 10 --e isco", &["value of e"]),
+        ("run --p 6.9 --e 0.5", &["separatrix", "exceed 7"]),
+        ("run --delta-p 0 --e 0.5", &["separatrix", "p = 7"]),
+        ("run --delta-p -0.1 --e 0.5", &["separatrix"]),
+        ("run --p 10 --e 1", &["e = 1", "range"]),
+        ("run --p 10 --e -0.1", &["e = -0.1", "range"]),
+        ("run --p 10 --x 1.5", &["x = 1.5", "range"]),
+        (
+            "run --p 10 --e 0,0.1 --observables radial_force",
+            &["radial_force", "circular"],
+        ),
+        ("run --p 10 --e 0.5 --max-hours 1e-9", &["hours"]),
+        ("run --p 10 --max-hours 0", &["--max-hours"]),
+        (
+            "modes --p 10 --e 0.1 --observables energy --plot a.svg",
+            &["no modes"],
+        ),
+        ("along --p 10,11", &["one orbit"]),
+        (
+            "along --p 10 --e 0.1 --points 0 --output a.json",
+            &["points"],
+        ),
+        ("along --p 10 --part odd", &["--part", "dissipative"]),
+        ("along --p 10 --e 0.1 --observables flux_total", &["`run`"]),
         ("modes --r0 6,7", &["one orbit"]),
         ("isco --spin -1", &["spin"]),
     ];
@@ -74,6 +97,7 @@ fn bad_configs() {
         "run input",
         &[
             ("r0 = 10\ndigts = 12", &["line 2", "did you mean `digits`"]),
+            ("p = 10\ninclination = 30", &["line 2", "cosine"]),
             ("radius = 10", &["did you mean `r0`"]),
             (
                 "r0 = 10\n\nobservables = ['redshfit']",

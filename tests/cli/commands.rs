@@ -92,7 +92,7 @@ fn help_version_and_completions() {
         sandbox.ok("--version"),
         format!("selfforce {}\n", env!("CARGO_PKG_VERSION"))
     );
-    for command in ["", "run", "modes", "isco", "plot", "merge"] {
+    for command in ["", "run", "modes", "along", "isco", "plot", "merge"] {
         assert!(
             sandbox
                 .ok(&format!("{command} --help"))

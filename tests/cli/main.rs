@@ -1,6 +1,8 @@
 //! End-to-end tests of the `selfforce` program.
 
+mod along;
 mod bad_input;
+mod bound;
 mod commands;
 mod edited_results;
 mod first_release;

@@ -6,7 +6,7 @@ use crate::sandbox::{CHEAP, Sandbox, assert_close, each, parse};
 fn orbits(table: &str, flags: &str) -> Vec<String> {
     let sandbox = Sandbox::new();
     sandbox.write("table", table);
-    let ended = sandbox.run(&format!("run {flags} {CHEAP} --format json"));
+    let ended = sandbox.run(&format!("run {flags} --observables energy --format json"));
     assert!(!ended.stdout.is_empty(), "{table}: {}", ended.stderr);
     let results = parse(&ended.stdout);
     let [spin, p, e, x] = ["spin", "p", "e", "x"].map(|member| each(&results, member));

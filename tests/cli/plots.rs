@@ -15,7 +15,7 @@ fn texts(sandbox: &Sandbox) -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_shows(sandbox: &Sandbox, expected: &[&str]) {
+pub fn assert_shows(sandbox: &Sandbox, expected: &[&str]) {
     let texts = texts(sandbox);
     for text in expected {
         assert!(

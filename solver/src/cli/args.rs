@@ -1,11 +1,12 @@
 //! The flags that several commands share. Doc comments in here are the text of `--help`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use crate::cli::failure::Failure;
 use crate::cli::input::{Job, Request};
+use crate::cli::output::{Destination, start_of};
 use crate::cli::results::Format;
 
 // The values below stay text, so that one reader serves both the flags and the config.
@@ -17,7 +18,7 @@ pub struct JobArguments {
     config: Option<PathBuf>,
     #[command(flatten)]
     orbit_flags: OrbitFlags,
-    /// Observables, separated by commas, or `all` [default: redshift, and radial_force without spin]
+    /// Observables, separated by commas, or `all` [default: redshift, and radial_force on a circular orbit without spin]
     #[arg(long, value_name = "NAMES", help_heading = "Results")]
     observables: Option<String>,
     #[command(flatten)]
@@ -92,6 +93,9 @@ pub struct SolverFlags {
     /// The radial equation: teukolsky or sasaki-nakamura [default: teukolsky]
     #[arg(long, value_name = "FORM")]
     radial_form: Option<String>,
+    /// Refuse an eccentric or inclined orbit that is forecast to take more core-hours [default: 24]
+    #[arg(long, value_name = "HOURS", allow_negative_numbers = true)]
+    max_hours: Option<String>,
     /// Threads to use; the results don't depend on it [default: all cores]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     threads: Option<String>,
@@ -115,12 +119,47 @@ impl OutputFlags {
     pub fn format(&self) -> Format {
         Format::choose(self.format, self.output.as_deref())
     }
+
+    /// The place for output that is not resumed. `marks` tell a file with earlier `content`.
+    pub fn claim(
+        &self,
+        marks: &[&str],
+        content: &str,
+        plot: Option<&Path>,
+    ) -> Result<Destination, Failure> {
+        let destination = Destination::claim(self.output.as_deref(), marks)?;
+        if let Destination::File(path) = &destination {
+            if plot == Some(path) {
+                return Err(Failure::in_file(
+                    path,
+                    "--plot and --output need a file each",
+                ));
+            }
+            if !self.overwrite && !start_of(path)?.is_empty() {
+                let advice = "choose another name, or pass --overwrite";
+                return Err(Failure::in_file(
+                    path,
+                    &format!("it holds earlier {content}; {advice}"),
+                ));
+            }
+        }
+        Ok(destination)
+    }
 }
 
 impl JobArguments {
     pub fn job(&self) -> Result<Job, Failure> {
+        Job::for_totals(self.request(&[])?, self.config.as_deref())
+    }
+
+    /// The job of `along`, with that command's own flags.
+    pub fn job_along(&self, flags: &[(&str, &Option<String>)]) -> Result<Job, Failure> {
+        Job::new(self.request(flags)?, self.config.as_deref())
+    }
+
+    fn request(&self, others: &[(&str, &Option<String>)]) -> Result<Request, Failure> {
         let orbits = &self.orbit_flags;
-        let request = self.solver.request(&[
+        let own = [
             ("r0", &orbits.r0),
             ("omega", &orbits.omega),
             ("y", &orbits.y),
@@ -136,8 +175,8 @@ impl JobArguments {
             ("column", &orbits.column),
             ("spin_column", &orbits.spin_column),
             ("observables", &self.observables),
-        ])?;
-        Job::new(request, self.config.as_deref())
+        ];
+        self.solver.request(&[&own, others].concat())
     }
 }
 
@@ -150,6 +189,7 @@ impl SolverFlags {
             ("lmin", &self.lmin),
             ("precision", &self.precision),
             ("radial_form", &self.radial_form),
+            ("max_hours", &self.max_hours),
             ("threads", &self.threads),
         ];
         let mut request = Request::default();

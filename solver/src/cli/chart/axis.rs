@@ -4,9 +4,23 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use super::Scale;
-
 const MAX_TICKS: f64 = 8.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Scale {
+    Linear,
+    /// The logarithm of the absolute value
+    Log,
+}
+
+impl Scale {
+    pub fn position(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => value,
+            Self::Log => value.abs().log10(),
+        }
+    }
+}
 
 /// An axis over values that its [`Scale`] has already transformed.
 pub struct Axis {
@@ -25,12 +39,23 @@ impl Axis {
             _ if size > 0.0 => 0.1 * size,
             _ => 1.0,
         };
-        let range = low - margin..high + margin;
+        Self::over(low - margin..high + margin, scale)
+    }
+
+    pub fn over(range: Range<f64>, scale: Scale) -> Self {
         let ticks = match scale {
             Scale::Linear => linear_ticks(&range),
             Scale::Log => log_ticks(&range),
         };
         Self { range, ticks }
+    }
+
+    /// From zero to one, without ticks.
+    pub fn blank() -> Self {
+        Self {
+            range: 0.0..1.0,
+            ticks: Vec::new(),
+        }
     }
 
     /// The length of the longest label, in characters.

@@ -28,7 +28,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let flags = [("r0", &Some("isco".into())), ("spin", &arguments.spin)];
-    let job = Job::new(arguments.solver.request(&flags)?, None)?;
+    let job = Job::for_totals(arguments.solver.request(&flags)?, None)?;
     let mut header = Header::new(&job.settings, None);
     header.settings.observables = vec!["isco_shift".into()];
     sweep::run(&job, &header, &arguments.output, &|point, monitor| {

@@ -1,5 +1,6 @@
 //! One module for each subcommand. Doc comments in here are the text of `--help`.
 
+mod along;
 mod completions;
 mod isco;
 mod merge;
@@ -19,12 +20,14 @@ const EXAMPLES: &str = "\
 Examples:
   selfforce run --r0 10
   selfforce run --r0 6 --spin 0.9 --observables redshift,flux_total --digits 25
+  selfforce run --spin 0.9 --p 6 --e 0.5 --x 0.8 --observables flux_total --digits 6
+  selfforce along --p 10 --e 0.2 --points 8 --digits 4
   selfforce run --r0 6:100:50:log --output sweep.json
   selfforce plot sweep.json --output sweep.svg
 
 Exit status: 0 done, 1 the disk or the solver failed, 2 bad input, 3 short of the digits asked for.";
 
-/// Gravitational self-force and its invariants on circular black-hole orbits
+/// Gravitational self-force and its invariants on bound black-hole orbits
 #[derive(Parser)]
 #[command(name = "selfforce", version, after_help = EXAMPLES, max_term_width = 100)]
 pub struct Cli {
@@ -37,17 +40,23 @@ pub enum Command {
     /// Compute observables for one orbit or many
     #[command(after_help = run::EXAMPLES)]
     Run(run::Arguments),
-    /// Show the l-modes and (l, m)-modes of one orbit, and the fitted regularization parameters
+    /// Show the l-modes and the single modes of one orbit, and the fitted regularization parameters
     #[command(after_help = modes::EXAMPLES)]
     Modes(modes::Arguments),
+    /// Compute the self-force, or other observables, at each point along one orbit
+    #[command(after_help = along::EXAMPLES)]
+    Along(along::Arguments),
     /// Compute the frequency shift of the innermost stable circular orbit
     #[command(after_help = isco::EXAMPLES)]
     Isco(isco::Arguments),
-    /// List every compiled observable, with its meaning, units and gauge
+    /// List every compiled observable, with its meaning, units and gauge, and where it exists
     Observables {
         /// The output format
         #[arg(long, ignore_case = true, default_value = "table")]
         format: Format,
+        /// Add to JSON and CSV whether each exists on eccentric and inclined orbits, and along them
+        #[arg(long = "where")]
+        with_orbits: bool,
     },
     /// Recompute the tables and figures of Shah et al. (2010), beside the printed values
     #[command(after_help = paper::EXAMPLES)]
@@ -71,8 +80,12 @@ impl Command {
         match self {
             Self::Run(args) => run::run(&args),
             Self::Modes(args) => modes::run(&args),
+            Self::Along(args) => along::run(&args),
             Self::Isco(args) => isco::run(&args),
-            Self::Observables { format } => observables::run(format),
+            Self::Observables {
+                format,
+                with_orbits,
+            } => observables::run(format, with_orbits),
             Self::Paper(args) => paper::run(&args),
             Self::Plot(args) => plot::run(&args),
             Self::Merge(args) => merge::run(&args),

@@ -9,12 +9,24 @@ use crate::cli::output::Destination;
 use crate::cli::results::Format;
 use crate::cli::results::csv::{text_cell, write_row};
 
-pub fn run(format: Format) -> Result<Status, Failure> {
+/// The name of a member or column, and its value.
+type Flag = (&'static str, fn(&Observable) -> bool);
+
+const FLAGS: [Flag; 5] = [
+    ("with_spin", |entry| entry.with_spin),
+    ("eccentric", |entry| entry.eccentric),
+    ("inclined", |entry| entry.inclined),
+    ("bound_with_spin", |entry| entry.bound_with_spin),
+    ("along", |entry| entry.along),
+];
+
+pub fn run(format: Format, with_orbits: bool) -> Result<Status, Failure> {
     let observables = selfforce::observables();
+    let flags = &FLAGS[..if with_orbits { FLAGS.len() } else { 1 }];
     Destination::Stdout.write(&mut |out| match format {
         Format::Table => write_list(&observables, out),
-        Format::Json => write_json(&observables, out),
-        Format::Csv => write_csv(&observables, out),
+        Format::Json => write_json(&observables, flags, out),
+        Format::Csv => write_csv(&observables, flags, out),
     })?;
     Ok(Status::Ok)
 }
@@ -31,31 +43,60 @@ fn write_list(observables: &[Observable], out: &mut dyn Write) -> io::Result<()>
         writeln!(out, "{:width$}  {}", entry.name, entry.meaning)?;
         writeln!(
             out,
-            "{:width$}  units: {units}; gauge: {gauge}; spin: {spins}",
-            ""
+            "{:width$}  units: {units}; gauge: {gauge}; spin: {spins}; orbits: {}",
+            "",
+            orbits(entry)
         )?;
     }
     Ok(())
 }
 
-fn write_json(observables: &[Observable], out: &mut dyn Write) -> io::Result<()> {
+fn orbits(entry: &Observable) -> String {
+    let others = match (entry.eccentric, entry.inclined) {
+        (false, false) => return "circular only".into(),
+        (true, false) => "eccentric",
+        (false, true) => "inclined",
+        (true, true) => "eccentric, inclined",
+    };
+    let limit = if entry.with_spin && !entry.bound_with_spin {
+        " (without spin)"
+    } else {
+        ""
+    };
+    let along = if entry.along {
+        "; also `along` them"
+    } else {
+        ""
+    };
+    format!("circular, {others}{limit}{along}")
+}
+
+fn write_json(observables: &[Observable], flags: &[Flag], out: &mut dyn Write) -> io::Result<()> {
     let objects = observables.iter().map(|entry| {
-        serde_json::json!({
+        let mut object = serde_json::json!({
             "name": entry.name,
             "meaning": entry.meaning,
             "units": entry.units,
             "gauge": entry.gauge,
-            "with_spin": entry.with_spin,
-        })
+        });
+        for (name, value) in flags {
+            object[name] = value(entry).into();
+        }
+        object
     });
     writeln!(out, "{:#}", objects.collect::<serde_json::Value>())
 }
 
-fn write_csv(observables: &[Observable], out: &mut dyn Write) -> io::Result<()> {
-    write_row(out, &["name", "meaning", "units", "gauge", "with_spin"])?;
+fn write_csv(observables: &[Observable], flags: &[Flag], out: &mut dyn Write) -> io::Result<()> {
+    let mut names = vec!["name", "meaning", "units", "gauge"];
+    names.extend(flags.iter().map(|flag| flag.0));
+    write_row(out, &names)?;
     for entry in observables {
-        let texts = [entry.name, entry.meaning, entry.units, entry.gauge].map(text_cell);
-        write_row(out, &[&texts[..], &[entry.with_spin.to_string()]].concat())?;
+        let mut cells = [entry.name, entry.meaning, entry.units, entry.gauge]
+            .map(text_cell)
+            .to_vec();
+        cells.extend(flags.iter().map(|flag| flag.1(entry).to_string()));
+        write_row(out, &cells)?;
     }
     Ok(())
 }

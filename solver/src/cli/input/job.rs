@@ -2,24 +2,44 @@
 
 use std::path::Path;
 
-use selfforce::Settings;
+use selfforce::{ForcePart, Orbit, Sampling, Settings};
 
 use super::column::{self, Wanted};
 use super::grid::{Dimension, Grid};
-use super::point::Element;
+use super::point::{Element, Point};
 use super::request::{Positions, Request, Spins};
 use super::series::Series;
 use super::{config, text};
 use crate::cli::failure::{Failure, say};
 
+/// The most orbits whose cost is forecast before any is computed.
+const MAX_FORECASTS: usize = 100;
+
 #[derive(Debug)]
 pub struct Job {
     pub grid: Grid,
     pub settings: Settings,
+    pub sampling: Sampling,
     pub threads: Option<u32>,
 }
 
 impl Job {
+    /// A job that gives one value of each observable for each orbit. Its observables have their
+    /// proper names, and `all` stands for those that every orbit has.
+    pub fn for_totals(flags: Request, config: Option<&Path>) -> Result<Self, Failure> {
+        let mut job = Self::new(flags, config)?;
+        if job.sampling.part != ForcePart::Total {
+            return Err(Failure::BadInput("only `along` can give one `part`".into()));
+        }
+        let names = job
+            .settings
+            .observable_names_on(&most_general(&job.grid)?)?;
+        if !job.settings.observables.is_empty() {
+            job.settings.observables = names;
+        }
+        Ok(job)
+    }
+
     /// The job that `flags` describe, with the config filling in the rest.
     pub fn new(flags: Request, config: Option<&Path>) -> Result<Self, Failure> {
         let mut request = match config {
@@ -34,19 +54,57 @@ impl Job {
             say("note", remark);
         }
         let grid = grid_of(&mut request)?;
-        let spinning = grid.samples().any(|point| !point.spin.is_zero());
-        let settings = request.settings(spinning);
-        settings.check(spinning)?;
         // A bad orbit among good ones is reported in its row. With no good one there is no job.
         if !grid.points().any(|point| point.orbit().is_ok()) {
             grid.point(0).orbit()?;
         }
         Ok(Self {
             grid,
-            settings,
+            settings: request.settings(),
+            sampling: request.sampling(),
             threads: request.threads,
         })
     }
+
+    /// Refuses a small job in which every orbit would take too long.
+    pub fn check_cost(&self) -> Result<(), Failure> {
+        let check = |point: Point| self.settings.check_orbit(&point.orbit()?);
+        if self.grid.count() > MAX_FORECASTS || self.grid.points().any(|point| check(point).is_ok())
+        {
+            return Ok(());
+        }
+        let first_real = self.grid.points().find(|point| point.orbit().is_ok());
+        Ok(first_real.map_or(Ok(()), check)?)
+    }
+
+    /// The orbit, for a command that takes just one.
+    pub fn only_point(&self, command: &str) -> Result<Point, Failure> {
+        match self.grid.count() {
+            1 => Ok(self.grid.point(0)),
+            count => Err(Failure::BadInput(format!(
+                "`{command}` takes one orbit, but {count} are given"
+            ))),
+        }
+    }
+}
+
+/// An orbit with spin, eccentricity and inclination wherever one in the grid has them.
+fn most_general(grid: &Grid) -> Result<Orbit, selfforce::Error> {
+    let (mut spinning, mut eccentric, mut inclined) = (false, false, false);
+    for point in grid.samples() {
+        spinning |= !point.spin.is_zero();
+        if let Some(shape) = point.shape {
+            eccentric |= !shape.e.is_zero();
+            inclined |= shape.x.abs() != 1.into();
+        }
+    }
+    let half_if = |wanted: bool, otherwise| if wanted { "0.5" } else { otherwise }.parse();
+    let (spin, e, x) = (
+        half_if(spinning, "0")?,
+        half_if(eccentric, "0")?,
+        half_if(inclined, "1")?,
+    );
+    Orbit::bound(spin, 100.into(), e, x)
 }
 
 fn read_config(path: &Path) -> Result<Request, Failure> {

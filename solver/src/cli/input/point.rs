@@ -4,6 +4,9 @@ use std::fmt;
 
 use selfforce::{Decimal, Error, Orbit};
 
+/// The significant digits that p keeps of its distance from the separatrix.
+const GAP_DIGITS: i64 = 12;
+
 /// A way to say how far out an orbit lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Coordinate {
@@ -70,16 +73,37 @@ impl Point {
             return Orbit::isco(spin);
         };
         match (coordinate, self.shape.clone()) {
-            (Coordinate::P, Some(shape)) if shape.is_circular() => {
-                Orbit::new(value, &spin * &shape.x)
+            (Coordinate::DeltaP, Some(Shape { e, x })) => {
+                Orbit::bound(spin, self.beyond_separatrix(&value)?, e, x)
             }
-            (_, Some(_)) => Err(Error::InvalidInput(
-                "only circular equatorial orbits can be computed: e = 0, and x = 1 or -1".into(),
-            )),
+            (_, Some(Shape { e, x })) => Orbit::bound(spin, value, e, x),
             (Coordinate::Omega, None) => Orbit::from_frequency(value, spin),
             (Coordinate::Y, None) => Orbit::from_y(value, spin),
             (_, None) => Orbit::new(value, spin),
         }
+    }
+
+    pub fn separatrix(&self) -> Result<Decimal, Error> {
+        match &self.shape {
+            Some(Shape { e, x }) => selfforce::separatrix(&self.spin, e, x),
+            None => selfforce::separatrix(&self.spin, &0.into(), &1.into()),
+        }
+    }
+
+    fn beyond_separatrix(&self, gap: &Decimal) -> Result<Decimal, Error> {
+        let p = &self.separatrix()? + gap;
+        // Rounding could carry the separatrix itself to either side.
+        if gap.is_zero() && !self.is_circular() {
+            return Err(Error::InvalidInput(format!(
+                "delta_p must be positive: the separatrix, at p = {}, is no stable orbit",
+                p.rounded(16)
+            )));
+        }
+        let shared = p
+            .exponent()
+            .zip(gap.exponent())
+            .map_or(0, |(p, gap)| p - gap);
+        Ok(p.rounded((GAP_DIGITS + shared.max(0)) as u32))
     }
 
     /// The value of `coordinate`, if the orbit was given by it.

@@ -3,7 +3,7 @@
 use std::f64::consts::LOG10_2;
 use std::path::{Path, PathBuf};
 
-use selfforce::{MAX_DIGITS, Precision, RadialForm, Settings};
+use selfforce::{ForcePart, MAX_DIGITS, Precision, RadialForm, Sampling, Settings};
 
 use super::point::{Coordinate, Element};
 use super::series::Series;
@@ -33,6 +33,9 @@ const KEYS: &[&str] = &[
     "precision",
     "radial_form",
     "threads",
+    "max_hours",
+    "points",
+    "part",
 ];
 
 /// The value of a key or a flag.
@@ -72,6 +75,9 @@ pub struct Request {
     lmin: Option<u32>,
     precision: Option<Precision>,
     radial_form: Option<RadialForm>,
+    max_hours: Option<f64>,
+    points: Option<u32>,
+    part: Option<ForcePart>,
 }
 
 impl Request {
@@ -108,6 +114,9 @@ impl Request {
             "lmin" => self.lmin = Some(number::whole(value.single()?)?),
             "precision" => self.precision = Some(value.single()?.parse().map_err(message)?),
             "radial_form" => self.radial_form = Some(value.single()?.parse().map_err(message)?),
+            "max_hours" => self.max_hours = Some(number::decimal(value.single()?)?.to_f64()),
+            "points" => self.points = Some(number::whole(value.single()?)?),
+            "part" => self.part = Some(value.single()?.parse().map_err(message)?),
             "threads" => match number::whole(value.single()?)? {
                 threads @ 1..=MAX_THREADS => self.threads = Some(threads),
                 threads => return Err(format!("{threads} is not from 1 to {MAX_THREADS}")),
@@ -120,8 +129,9 @@ impl Request {
         // Checking after every key lets the message name the line or the flag at fault.
         let mut alone = Settings::default();
         match key {
-            "observables" => alone.observables = self.settings(false).observables,
+            "observables" => alone.observables = self.settings().observables,
             "digits" => alone.digits = self.digits,
+            "max_hours" => alone.max_hours = self.max_hours,
             "lmax" => alone.lmax = self.lmax,
             "precision" => alone.precision = self.precision,
             _ => return Ok(()),
@@ -182,6 +192,9 @@ impl Request {
             lmin: self.lmin.or(fallback.lmin),
             precision: self.precision.or(fallback.precision),
             radial_form: self.radial_form.or(fallback.radial_form),
+            max_hours: self.max_hours.or(fallback.max_hours),
+            points: self.points.or(fallback.points),
+            part: self.part.or(fallback.part),
         }
     }
 
@@ -214,13 +227,18 @@ impl Request {
         })
     }
 
-    /// The solver's settings. `all` stands for the observables that every orbit has.
-    pub fn settings(&self, spinning: bool) -> Settings {
+    pub fn sampling(&self) -> Sampling {
+        let mut sampling = Sampling::default();
+        sampling.points = self.points.unwrap_or(sampling.points);
+        sampling.part = self.part.unwrap_or(sampling.part);
+        sampling
+    }
+
+    /// The solver's settings, with the observables as they were typed.
+    pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         settings.observables = self.observables.clone().unwrap_or_default();
-        if let (Some(_), Ok(names)) = (&self.observables, settings.observable_names(spinning)) {
-            settings.observables = names;
-        }
+        settings.max_hours = self.max_hours;
         settings.digits = self.digits;
         settings.lmax = self.lmax;
         settings.lmin = self.lmin;

@@ -10,7 +10,7 @@ use selfforce::Decimal;
 use super::digits::{self, Medium};
 use super::header::Header;
 use super::layout::{Columns, Layout, RecordWriter};
-use super::record::Record;
+use super::record::{Record, Value};
 use crate::cli::failure::printable;
 use crate::cli::input::{Coordinate, Position};
 
@@ -49,6 +49,21 @@ pub fn origin_cells(header: &Header) -> [String; 3] {
         &header.settings_text(),
     ]
     .map(|text| text_cell(text))
+}
+
+/// The cells under [`OUTCOME_COLUMNS`].
+pub fn outcome_cells(record: &Record) -> [String; 4] {
+    [
+        record.lmax.map(|lmax| lmax.to_string()).unwrap_or_default(),
+        (record.precision.map(|precision| precision.to_string())).unwrap_or_default(),
+        record.status.name().into(),
+        text_cell(&record.message),
+    ]
+}
+
+/// A value and its error.
+pub fn value_cells(value: &Value) -> [String; 2] {
+    [digits::spelled(value, Medium::Csv), value.error.to_string()]
 }
 
 /// The columns that tell the orbit.
@@ -114,15 +129,9 @@ impl RecordWriter for Writer {
         self.start(out)?;
         let mut cells = orbit_cells(record, &self.orbit_columns);
         for name in &self.observables {
-            cells.extend(match record.values.get(name) {
-                Some(value) => [digits::spelled(value, Medium::Csv), value.error.to_string()],
-                None => Default::default(),
-            });
+            cells.extend(record.values.get(name).map(value_cells).unwrap_or_default());
         }
-        let lmax = record.lmax.map(|lmax| lmax.to_string());
-        let precision = record.precision.map(|precision| precision.to_string());
-        cells.extend([lmax, precision].map(Option::unwrap_or_default));
-        cells.extend([record.status.name().into(), text_cell(&record.message)]);
+        cells.extend(outcome_cells(record));
         cells.extend(self.origin.clone());
         write_row(out, &cells)
     }

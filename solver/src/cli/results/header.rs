@@ -5,10 +5,11 @@ use std::fmt::Write;
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
-use selfforce::Settings;
+use selfforce::{Sampling, Settings};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
+use super::record::check_name;
 use crate::cli::input::{Point, Shard};
 
 /// Version 2 adds orbits with p, e and x. A file without them is still written as version 1.
@@ -42,6 +43,11 @@ pub struct RecordedSettings {
     lmin: Option<u32>,
     precision: Option<String>,
     radial_form: String,
+    /// These two are present for values along an orbit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    points: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    part: Option<String>,
     #[serde(flatten, skip_serializing)]
     unknown: Unknown,
 }
@@ -70,12 +76,20 @@ impl Header {
             lmin: settings.lmin,
             precision: settings.precision.map(|precision| precision.to_string()),
             radial_form: settings.radial_form.to_string(),
-            unknown: Unknown::new(),
+            ..RecordedSettings::default()
         };
         Self {
             shard: shard.cloned(),
             ..Self::of(env!("CARGO_PKG_VERSION"), selfforce::FORMULA_HASH, settings)
         }
+    }
+
+    pub fn along(settings: &Settings, sampling: &Sampling) -> Self {
+        let mut header = Self::new(settings, None);
+        header.format_version = *FORMAT_VERSIONS.end();
+        header.settings.points = Some(sampling.points);
+        header.settings.part = Some(sampling.part.to_string());
+        header
     }
 
     fn of(version: &str, formula_hash: &str, settings: RecordedSettings) -> Self {
@@ -114,7 +128,7 @@ impl Header {
         .contains(&&String::new())
     }
 
-    /// Refuses a header that this program cannot have written.
+    /// Refuses a header that no file with one result for each orbit can have.
     pub fn check(&self) -> Result<(), String> {
         if !FORMAT_VERSIONS.contains(&self.format_version) {
             let (found, newest) = (self.format_version, FORMAT_VERSIONS.end());
@@ -125,10 +139,7 @@ impl Header {
         if self.shard.as_ref().is_some_and(|shard| !shard.is_valid()) {
             return Err("its shard number is out of range".into());
         }
-        self.settings
-            .observables
-            .iter()
-            .try_for_each(|name| super::record::check_name(name))
+        self.settings.check()
     }
 
     /// Why results under this header must not be mixed with those under `other`, shards apart.
@@ -185,6 +196,8 @@ impl Header {
                 "lmin" => settings.lmin = count()?,
                 "precision" => settings.precision = Some(value.into()),
                 "radial_form" => settings.radial_form = value.into(),
+                "points" => settings.points = count()?,
+                "part" => settings.part = Some(value.into()),
                 "format_version" => {
                     header.format_version = count()?.unwrap_or(0);
                     header.check()?;
@@ -196,7 +209,7 @@ impl Header {
                 _ => return Err(malformed()),
             }
         }
-        Ok(header)
+        header.check().map(|()| header)
     }
 
     /// The first line of a table in a file.
@@ -215,6 +228,15 @@ impl Header {
 }
 
 impl RecordedSettings {
+    pub fn check(&self) -> Result<(), String> {
+        if self.points.is_some() || self.part.is_some() {
+            return Err("it holds values along an orbit, which `along --plot` draws".into());
+        }
+        self.observables
+            .iter()
+            .try_for_each(|name| check_name(name))
+    }
+
     fn text(&self) -> String {
         let count = |count: Option<u32>| count.map(|count| count.to_string()).unwrap_or_default();
         let pairs = [
@@ -224,6 +246,8 @@ impl RecordedSettings {
             ("lmin", count(self.lmin)),
             ("precision", self.precision.clone().unwrap_or_default()),
             ("radial_form", self.radial_form.clone()),
+            ("points", count(self.points)),
+            ("part", self.part.clone().unwrap_or_default()),
         ];
         let given = pairs.iter().filter(|(_, value)| !value.is_empty());
         given

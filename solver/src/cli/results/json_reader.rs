@@ -9,7 +9,6 @@ use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor
 use super::contents::{Contents, NOT_RESULTS, Receiver};
 use super::json::StoredOrbit;
 
-const ALONG: &str = "it holds values along an orbit, which `along --plot` draws";
 /// The members that `modes` writes beside its totals.
 const MODES_MEMBERS: [&str; 3] = ["l_modes", "lm_modes", "lmkn_modes"];
 
@@ -43,11 +42,13 @@ impl<'de> Visitor<'de> for Document<'_> {
                 "program" => header.program = members.next_value()?,
                 "version" => header.version = members.next_value()?,
                 "formula_hash" => header.formula_hash = members.next_value()?,
-                "settings" => header.settings = members.next_value()?,
+                "settings" => {
+                    header.settings = members.next_value()?;
+                    header.settings.check().map_err(de::Error::custom)?;
+                }
                 "shard" => header.shard = members.next_value()?,
                 "content" => match members.next_value::<serde_json::Value>()?.as_str() {
                     Some("modes") => contents.has_modes = true,
-                    Some("along") => return Err(de::Error::custom(ALONG)),
                     _ => contents.note_other_data(Some(key)),
                 },
                 "orbits" => {

@@ -45,6 +45,12 @@ impl Layout {
         layout
     }
 
+    pub fn of_record(record: &Record) -> Self {
+        let mut layout = Self::default();
+        layout.include(record);
+        layout
+    }
+
     pub fn include(&mut self, record: &Record) {
         self.include_point(&record.point);
         for name in record.values.keys() {

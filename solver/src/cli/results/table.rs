@@ -215,11 +215,7 @@ impl RecordWriter for Writer {
 
 /// The orbit on one line, and under it a line for each observable.
 pub fn write_single(record: &Record, columns: &Columns, out: &mut dyn Write) -> io::Result<()> {
-    write!(out, "{}", orbit_text(record))?;
-    if let (Some(lmax), Some(precision)) = (record.lmax, record.precision) {
-        write!(out, ", lmax = {lmax}, precision = {precision}")?;
-    }
-    writeln!(out, "\n")?;
+    writeln!(out, "{}\n", heading(record))?;
     let mut rows = vec![vec!["observable".into(), " value".into(), "error".into()]];
     for (name, value) in columns
         .observables
@@ -232,8 +228,17 @@ pub fn write_single(record: &Record, columns: &Columns, out: &mut dyn Write) -> 
     Aligner::default().write(&rows, out)
 }
 
+/// The orbit, and how it was computed.
+pub fn heading(record: &Record) -> String {
+    let orbit = orbit_text(record);
+    match (record.lmax, record.precision) {
+        (Some(lmax), Some(precision)) => format!("{orbit}, lmax = {lmax}, precision = {precision}"),
+        _ => orbit,
+    }
+}
+
 /// The orbit as it was given, and the radius or p that follows from that.
-pub fn orbit_text(record: &Record) -> String {
+fn orbit_text(record: &Record) -> String {
     let point = &record.point;
     let given = point.given(Coordinate::R0).or(point.given(Coordinate::P));
     match &record.radius {

@@ -3,11 +3,14 @@
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use crate::cli::failure::Failure;
 use crate::cli::output::{sync, sync_folder_of, with_suffix};
 
 pub const RESUME_HINT: &str = "the finished work is safe, and the same command resumes from it";
+/// The most finished work that a crash of the whole machine can cost.
+pub const SYNC_INTERVAL: Duration = Duration::from_secs(10);
 
 pub struct Journal {
     path: PathBuf,

@@ -1,6 +1,7 @@
 //! Computes the orbits of a job in parallel, and sends them to a stream or a file.
 
-pub mod journal;
+pub mod degrees;
+mod journal;
 pub mod spool;
 pub mod store;
 mod stream;
@@ -14,13 +15,16 @@ use selfforce::Status;
 use crate::cli::args::OutputFlags;
 use crate::cli::failure::{Failure, say};
 use crate::cli::input::Job;
-use crate::cli::output::Destination;
+use crate::cli::output::{Destination, with_suffix};
 use crate::cli::progress::Progress;
 use crate::cli::results::{Format, Header, Layout};
+use degrees::DegreeLog;
 use store::Store;
 use stream::Stream;
 use workers::Solve;
 
+/// A larger sweep keeps only whole orbits, since its degrees would fill the disk.
+const MAX_LOGGED_ORBITS: usize = 100;
 const POISONED: &str = "no thread panics while it writes";
 
 pub fn run(
@@ -33,10 +37,18 @@ pub fn run(
     workers::start(job.threads)?;
     match &destination {
         Destination::File(path) => {
-            let store = Store::open(path, header, &Layout::of_grid(&job.grid), flags, &|| {
-                job.grid.fingerprint()
+            let grid = &job.grid;
+            let store = Store::open(path, header, &Layout::of_grid(grid), flags, &|| {
+                grid.fingerprint()
             })?;
-            into_store(job, store, solve)
+            if grid.count() > MAX_LOGGED_ORBITS || grid.points().all(|point| point.is_circular()) {
+                return into_store(job, store, solve);
+            }
+            let log = DegreeLog::open(&with_suffix(path, ".degrees"))?;
+            let status = into_store(job, store, &|point, monitor| {
+                solve(point, &log.watching(monitor))
+            })?;
+            log.remove().map(|()| status)
         }
         _ => into_stream(job, header, flags.format(), &destination, solve),
     }

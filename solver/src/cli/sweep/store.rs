@@ -6,11 +6,11 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use selfforce::Status;
 
-use super::journal::{Journal, RESUME_HINT};
+use super::journal::{Journal, RESUME_HINT, SYNC_INTERVAL};
 use super::spool::{Line, Slot, Spool};
 use super::tally::Tally;
 use crate::cli::args::OutputFlags;
@@ -20,8 +20,6 @@ use crate::cli::results::read::{self, JOURNAL_START};
 use crate::cli::results::{Contents, Format, Header, Layout, json};
 
 const TABLE_START: &str = "# selfforce results:";
-/// The most work that a crash of the whole machine can cost, besides the orbits under way.
-const SYNC_INTERVAL: Duration = Duration::from_secs(10);
 
 pub struct Store {
     path: PathBuf,

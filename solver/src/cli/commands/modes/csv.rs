@@ -5,10 +5,9 @@ use std::io::{self, Write};
 use selfforce::{Decimal, ObservableModes};
 
 use super::{Report, amplitudes, both, fluxes, parts};
-use crate::cli::results::csv::text_cell;
+use crate::cli::results::csv::{ORIGIN_COLUMNS, orbit_cells, origin_cells, text_cell, write_row};
 
-pub const NAMES: &str =
-    "kind,name,term,l,m,side,value,imaginary,error,r0,spin,version,formula_hash,settings";
+pub const MARK: &str = "kind,name,term,l,m,";
 
 /// The cells of a row, of which most kinds leave several empty.
 #[derive(Clone, Copy, Default)]
@@ -18,6 +17,8 @@ struct Row<'a> {
     term: &'a str,
     l: Option<u32>,
     m: Option<i32>,
+    k: Option<i32>,
+    n: Option<i32>,
     side: &'a str,
     error: Option<&'a Decimal>,
 }
@@ -25,22 +26,30 @@ struct Row<'a> {
 struct Writer<'a> {
     out: &'a mut dyn Write,
     /// The last cells, which are the same in every row.
-    origin: String,
+    origin: Vec<String>,
+    /// Whether there are columns for k and n.
+    has_shape: bool,
 }
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let (header, totals, modes) = (&report.header, &report.totals, &report.modes);
-    writeln!(out, "{NAMES}")?;
-    let orbit = format!("{},{}", cell(totals.radius.as_ref()), totals.point.spin);
-    let origin = [
-        &header.version,
-        &header.formula_hash,
-        &header.settings_text(),
-    ]
-    .map(|text| text_cell(text));
+    let has_shape = totals.point.shape.is_some();
+    let (harmonics, orbit): (&[&str], &[&str]) = match has_shape {
+        true => (&["k", "n"], &["spin", "p", "e", "x"]),
+        false => (&[], &["r0", "spin"]),
+    };
+    let names: [&[&str]; 5] = [
+        &["kind", "name", "term", "l", "m"],
+        harmonics,
+        &["side", "value", "imaginary", "error"],
+        orbit,
+        &ORIGIN_COLUMNS,
+    ];
+    write_row(out, &names.concat())?;
     let mut writer = Writer {
         out,
-        origin: format!("{orbit},{}", origin.join(",")),
+        origin: [orbit_cells(totals, orbit), origin_cells(header).into()].concat(),
+        has_shape,
     };
 
     for outcome in &modes.solution.outcomes {
@@ -59,6 +68,10 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         .observables
         .iter()
         .try_for_each(|observable| writer.observable(observable))?;
+    modes
+        .spectrum
+        .iter()
+        .try_for_each(|wave| writer.wave(wave))?;
     for mode in &modes.harmonics {
         let row = Row {
             kind: "lm_mode",
@@ -166,24 +179,42 @@ impl Writer<'_> {
         Ok(())
     }
 
+    fn wave(&mut self, wave: &selfforce::Wave) -> io::Result<()> {
+        let row = |name, error| Row {
+            kind: "lmkn_mode",
+            name,
+            l: Some(wave.l),
+            m: Some(wave.m),
+            k: Some(wave.k),
+            n: Some(wave.n),
+            error: Some(error),
+            ..Row::default()
+        };
+        for (name, real) in super::waves::reals(wave) {
+            self.row(row(name, &real.error), &[&real.value])?;
+        }
+        for (name, complex) in super::waves::complexes(wave) {
+            self.row(row(name, &complex.error), &parts(&complex.value))?;
+        }
+        Ok(())
+    }
+
     /// `number` is a real part and perhaps an imaginary one.
     fn row(&mut self, row: Row, number: &[&Decimal]) -> io::Result<()> {
-        let Row {
-            kind,
-            name,
-            term,
-            side,
-            ..
-        } = row;
-        let (l, m) = (cell(row.l), cell(row.m));
-        let [re, im, error] =
-            [number.first().copied(), number.get(1).copied(), row.error].map(cell);
-        writeln!(
-            self.out,
-            "{kind},{name},{},{l},{m},{side},{re},{im},{error},{}",
-            text_cell(term),
-            self.origin
-        )
+        let mut cells = vec![
+            row.kind.into(),
+            row.name.into(),
+            text_cell(row.term),
+            cell(row.l),
+            cell(row.m),
+        ];
+        if self.has_shape {
+            cells.extend([row.k, row.n].map(cell));
+        }
+        cells.push(row.side.into());
+        cells.extend([number.first().copied(), number.get(1).copied(), row.error].map(cell));
+        cells.extend_from_slice(&self.origin);
+        write_row(self.out, &cells)
     }
 }
 

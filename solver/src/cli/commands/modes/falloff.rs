@@ -3,7 +3,7 @@
 use selfforce::{Decimal, ObservableModes, Parameter};
 
 use super::Report;
-use crate::cli::chart::{Chart, Curve, Scale};
+use crate::cli::chart::{Chart, Line, Scale};
 
 const MAX_SUBTRACTED: usize = 6;
 
@@ -24,7 +24,7 @@ pub fn charts(report: &Report) -> Vec<Chart> {
     report.modes.observables.iter().map(chart).collect()
 }
 
-fn curves(observable: &ObservableModes) -> Vec<Curve> {
+fn curves(observable: &ObservableModes) -> Vec<Line> {
     let half = Decimal::from(5).times_power_of_ten(-1);
     // Decimals, since the subtraction cancels more digits than an f64 has.
     let mut residuals: Vec<(Decimal, Decimal)> = (observable.degrees.iter())
@@ -35,7 +35,7 @@ fn curves(observable: &ObservableModes) -> Vec<Curve> {
             )
         })
         .collect();
-    let curve = |label: String, residuals: &[(Decimal, Decimal)]| Curve {
+    let curve = |label: String, residuals: &[(Decimal, Decimal)]| Line {
         label,
         points: residuals
             .iter()

@@ -1,4 +1,4 @@
-//! The modes as JSON: the document of `run`, with `l_modes` and `lm_modes` added.
+//! The modes as JSON: the document of `run`, with `l_modes`, `lm_modes` and `lmkn_modes` added.
 //!
 //! A mode is a JSON number with all its digits, which `serde_json::Value` cannot hold.
 
@@ -32,6 +32,13 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             if index == 0 { "" } else { "," },
             harmonic(mode)
         )?;
+    }
+    if !totals.point.is_circular() {
+        write!(out, "\n],\n\"lmkn_modes\":[")?;
+        for (index, wave) in modes.spectrum.iter().enumerate() {
+            let comma = if index == 0 { "" } else { "," };
+            write!(out, "{comma}\n{}", super::waves::json(wave))?;
+        }
     }
     writeln!(out, "\n]}}")
 }

@@ -3,18 +3,19 @@
 mod csv;
 mod falloff;
 mod json;
+mod spectrum;
 mod table;
+mod waves;
 
 use std::path::PathBuf;
 
 use selfforce::{ComplexDecimal, Decimal, Modes, Radiation, Sides, Status};
 
 use crate::cli::args::{JobArguments, OutputFlags};
-use crate::cli::chart;
+use crate::cli::chart::{self, Panel};
 use crate::cli::failure::Failure;
-use crate::cli::output::{Destination, start_of};
 use crate::cli::progress::Progress;
-use crate::cli::results::{Format, Header, Record};
+use crate::cli::results::{Format, Header, Layout, Record};
 use crate::cli::sweep::tally::Tally;
 use crate::cli::sweep::workers;
 
@@ -22,14 +23,17 @@ pub const EXAMPLES: &str = "\
 Examples:
   selfforce modes --r0 10 --lmax 30 --brief
   selfforce modes --r0 10 --digits 20 --observables radial_force --plot falloff.svg
-  selfforce modes --r0 6 --spin 0.9 --observables flux_total --output modes.json";
+  selfforce modes --r0 6 --spin 0.9 --observables flux_total --output modes.json
+  selfforce modes --spin 0.9 --p 8 --e 0.3 --x 0.8 --digits 4 --brief --plot spectrum.svg
+
+On an eccentric or inclined orbit the default observable is flux_total.";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Leave out the (l, m)-modes
+    /// Leave out the (l, m)-modes or the (l, m, k, n)-modes
     #[arg(long)]
     brief: bool,
-    /// Draw how the l-modes fall off as each singular term is subtracted
+    /// Draw how the l-modes fall off as each singular term is subtracted, and any spectrum in n and k
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     #[command(flatten)]
@@ -46,51 +50,37 @@ struct Report {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
-    let job = arguments.job.job()?;
-    if job.grid.count() > 1 {
-        let count = job.grid.count();
-        return Err(Failure::BadInput(format!(
-            "`modes` takes one orbit, but {count} are given"
-        )));
+    let mut job = arguments.job.job()?;
+    let point = job.only_point("modes")?;
+    if job.settings.observables.is_empty() && !point.is_circular() {
+        job.settings.observables = vec!["flux_total".into()];
     }
-    if job.grid.point(0).shape.is_some() {
-        return Err(Failure::BadInput(
-            "`modes` takes --r0, --omega or --y".into(),
-        ));
-    }
-    let marks = [table::MARK, json::MARK, csv::NAMES];
-    let destination = Destination::claim(arguments.output.output.as_deref(), &marks)?;
-    if let Destination::File(path) = &destination {
-        if arguments.plot.as_ref() == Some(path) {
-            return Err(Failure::in_file(
-                path,
-                "--plot and --output need a file each",
-            ));
-        }
-        if !arguments.output.overwrite && !start_of(path)?.is_empty() {
-            return Err(Failure::in_file(
-                path,
-                "it holds earlier modes; choose another name, or pass --overwrite",
-            ));
-        }
-    }
+    let marks = [table::MARK, json::MARK, csv::MARK];
+    let destination = (arguments.output).claim(&marks, "modes", arguments.plot.as_deref())?;
     let picture = arguments.plot.as_deref().map(chart::claim).transpose()?;
 
     workers::start(job.threads)?;
-    let point = job.grid.point(0);
-    let mut modes = selfforce::modes(&point.orbit()?, &job.settings, &Progress::new(1).orbit())?;
-    if arguments.brief {
-        modes.harmonics.clear();
-    }
+    let modes = selfforce::modes(&point.orbit()?, &job.settings, &Progress::new(1).orbit())?;
     let totals = Record::solved(point, &modes.solution);
-    let report = Report {
-        header: Header::new(&job.settings, None),
+    let mut report = Report {
+        header: Layout::of_record(&totals).versioned(&Header::new(&job.settings, None)),
         totals,
         modes,
     };
 
     if let Some(picture) = picture {
-        chart::save(&falloff::charts(&report), &picture)?;
+        let mut panels = spectrum::panels(&report);
+        panels.extend(falloff::charts(&report).into_iter().map(Panel::Lines));
+        if panels.is_empty() {
+            return Err(Failure::BadInput(
+                "these observables have no modes to draw".into(),
+            ));
+        }
+        chart::save_panels(&panels, &picture)?;
+    }
+    if arguments.brief {
+        report.modes.harmonics.clear();
+        report.modes.spectrum.clear();
     }
     destination.write(&mut |out| match arguments.output.format() {
         Format::Table => table::write(&report, out),

@@ -15,11 +15,11 @@ const DIGITS: u32 = 12;
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}\n", report.header.comment("modes"))?;
     write_harmonics(&report.modes.harmonics, out)?;
+    super::waves::write_tables(&report.modes.spectrum, out)?;
     for observable in &report.modes.observables {
         write_observable(observable, out)?;
     }
-    let mut layout = Layout::default();
-    layout.include(&report.totals);
+    let layout = Layout::of_record(&report.totals);
     write_single(&report.totals, &layout.columns(&report.header), out)
 }
 

@@ -3,7 +3,7 @@
 use selfforce::Error;
 
 use super::matching::{LMAX, LMIN, Matching};
-use crate::cli::chart::{Chart, Curve, Scale};
+use crate::cli::chart::{Chart, Line, Scale};
 
 const RADIUS: i32 = 10;
 
@@ -16,7 +16,7 @@ pub fn convergence() -> Result<Chart, Error> {
         .iter()
         .map(|value| matching.miss(0, value))
         .collect::<Result<_, _>>()?;
-    let curve = |label: &str, values: Vec<f64>| Curve {
+    let curve = |label: &str, values: Vec<f64>| Line {
         label: label.into(),
         points: (0..).map(f64::from).zip(values).collect(),
     };
@@ -46,7 +46,7 @@ pub fn fall_off() -> Result<Chart, Error> {
         "minus E₄/P₄",
         "minus E₆/P₆",
     ];
-    let mut curves = labels.map(|label| Curve {
+    let mut curves = labels.map(|label| Line {
         label: label.into(),
         points: Vec::new(),
     });

@@ -49,8 +49,8 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let tables = tables::all()?;
     markdown.write(&mut |out| report::markdown(&tables, out))?;
     csv.write(&mut |out| report::csv(&tables, out))?;
-    chart::save(&[figures::convergence()?], &pictures[0])?;
-    chart::save(&[figures::fall_off()?], &pictures[1])?;
+    chart::save(vec![figures::convergence()?], &pictures[0])?;
+    chart::save(vec![figures::fall_off()?], &pictures[1])?;
     say(
         "done",
         &format!(

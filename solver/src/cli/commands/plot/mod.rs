@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use selfforce::Status;
 
-use crate::cli::chart::{self, Chart, Curve, MAX_CURVES, Scale};
+use crate::cli::chart::{self, Chart, Line, MAX_CURVES, Scale};
 use crate::cli::failure::{Failure, say};
 use crate::cli::input::{Position, spelling};
 use crate::cli::results::{Record, read};
@@ -90,7 +90,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
         .find(|sample| sample.place(against).is_none())
     {
         let (orbit, axis) = (&sample.point, against.label());
-        let problem = format!("the orbit with {orbit} has no stored {axis}; try --against p");
+        let problem = format!("the orbit with {orbit} has no {axis}; try --against p");
         return Err(in_file(problem));
     }
     let mut charts: Vec<Chart> = names
@@ -100,7 +100,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     if let Some(title) = &arguments.title {
         charts[0].title.clone_from(title);
     }
-    chart::save(&charts, &destination)?;
+    chart::save(charts, &destination)?;
     Ok(Status::Ok)
 }
 
@@ -129,7 +129,7 @@ impl Data {
         if self.values.len() > MAX_CHARTS {
             return Err(format!("there are more than {MAX_CHARTS} observables"));
         }
-        self.samples.push(Sample::new(record.point, &radius));
+        self.samples.push(Sample::new(record.point, radius));
         Ok(())
     }
 
@@ -193,18 +193,8 @@ impl Data {
             Scale::Log if values.iter().any(|&value| value < 0.0) => format!("|{text}|"),
             _ => text.into(),
         };
-        let mut y_label = axis_label(name, &ys, y_scale);
-        if let Some(known) = selfforce::observables()
-            .iter()
-            .find(|known| known.name == name)
-        {
-            let units = known
-                .units
-                .replace("mu", "μ")
-                .replace("^2", "²")
-                .replace("^3", "³");
-            y_label = format!("{y_label}  [{units}]");
-        }
+        let y_label =
+            chart::observable_label(name).replacen(name, &axis_label(name, &ys, y_scale), 1);
         let chart = Chart {
             title: match shared.is_empty() {
                 true => name.into(),
@@ -234,7 +224,7 @@ impl Data {
     }
 
     /// One curve for each combination of the other keys, and the text for those that all share.
-    fn curves(&self, name: &str, against: Against) -> (Vec<Curve>, String) {
+    fn curves(&self, name: &str, against: Against) -> (Vec<Line>, String) {
         let keys = self.family_keys(against);
         let (varied, fixed): (Vec<usize>, _) =
             keys.iter().partition(|&&key| self.distinct(key) > 1);
@@ -263,7 +253,7 @@ impl Data {
         }
         let evenly_chosen =
             (0..shown).map(|index| families[index * (families.len() - 1) / (shown - 1).max(1)]);
-        let curve = |members: &[(&Sample, (f64, f64))]| Curve {
+        let curve = |members: &[(&Sample, (f64, f64))]| Line {
             label: members[0].0.label(&varied),
             points: members.iter().map(|&(_, point)| point).collect(),
         };

@@ -1,5 +1,7 @@
 //! The quantities of an orbit that results can be drawn against.
 
+use std::cell::OnceCell;
+
 use selfforce::Decimal;
 
 use crate::cli::input::{Coordinate, Point, Position};
@@ -50,13 +52,15 @@ impl Against {
 /// As much of an orbit as a picture can show.
 pub struct Sample {
     pub point: Point,
-    radius: f64,
+    radius: Decimal,
+    /// Found only if it is drawn.
+    delta_p: OnceCell<Option<f64>>,
     /// The number that the position was given by (zero for the ISCO), e, x and the spin.
     pub keys: [f64; KEYS],
 }
 
 impl Sample {
-    pub fn new(point: Point, radius: &Decimal) -> Self {
+    pub fn new(point: Point, radius: Decimal) -> Self {
         let position = match &point.position {
             Position::At(_, value) => value.to_f64(),
             Position::Isco => 0.0,
@@ -65,7 +69,8 @@ impl Sample {
         let (e, x) = shape.map_or((0.0, 1.0), |shape| (shape.e.to_f64(), shape.x.to_f64()));
         Self {
             keys: [position, e, x, point.spin.to_f64()],
-            radius: radius.to_f64(),
+            radius,
+            delta_p: OnceCell::new(),
             point,
         }
     }
@@ -87,14 +92,18 @@ impl Sample {
     /// Its place on the axis, if it has one.
     pub fn place(&self, against: Against) -> Option<f64> {
         let [_, _, x, spin] = self.keys;
-        let r0 = Some(self.radius).filter(|_| self.point.is_circular());
+        let r0 = self.point.is_circular().then(|| self.radius.to_f64());
         let omega = || Some(selfforce::rough_frequency(r0?, spin * x));
         match against {
             Against::R0 => r0,
             Against::Omega => omega(),
             Against::Y => omega().map(|omega| omega.powf(2.0 / 3.0)),
-            Against::P => Some(self.radius),
-            Against::DeltaP => self.point.given(Coordinate::DeltaP).map(Decimal::to_f64),
+            Against::P => Some(self.radius.to_f64()),
+            Against::DeltaP => *self.delta_p.get_or_init(|| {
+                let found = || Some(&self.radius - &self.point.separatrix().ok()?);
+                let given = self.point.given(Coordinate::DeltaP).cloned();
+                given.or_else(found).map(|gap| gap.to_f64())
+            }),
             _ => Some(self.keys[against.key()]),
         }
     }

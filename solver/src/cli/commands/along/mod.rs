@@ -1,0 +1,141 @@
+//! `selfforce along`.
+
+mod picture;
+mod write;
+
+use std::path::PathBuf;
+
+use selfforce::{Monitor, Orbit, Profile, Sampling, Status};
+
+use crate::cli::args::{JobArguments, OutputFlags};
+use crate::cli::chart;
+use crate::cli::failure::Failure;
+use crate::cli::input::{Coordinate, Point, Position, Shape};
+use crate::cli::output::Destination;
+use crate::cli::progress::Progress;
+use crate::cli::results::{Format, Header, Record};
+use crate::cli::sweep::degrees::DegreeLog;
+use crate::cli::sweep::tally::Tally;
+use crate::cli::sweep::workers;
+
+pub const EXAMPLES: &str = "\
+The default observables are force_t, force_r, force_theta and force_phi. Digits count from each
+one's largest value on the orbit. With --output, the same command resumes an interrupted run.
+
+Examples:
+  selfforce along --p 10 --e 0.2 --points 8 --digits 4
+  selfforce along --spin 0.9 --p 6 --e 0.3 --digits 6 --output force.json --plot force.svg
+  selfforce along --spin 0.9 --p 10 --e 0.1 --x 0.5 --part dissipative --fourier --digits 6";
+
+/// The digits kept of a radius that was solved for, beyond those demanded.
+const GUARD_DIGITS: u32 = 20;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The number of values of q_r, and of q_theta on an inclined orbit [default: 32]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    points: Option<String>,
+    /// total, conservative or dissipative [default: total]
+    #[arg(long)]
+    part: Option<String>,
+    /// Give the Fourier coefficients in the phases too; in CSV, they replace the points
+    #[arg(long)]
+    fourier: bool,
+    /// Draw each observable against the phase, as a map if both phases matter
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    job: JobArguments,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+/// Everything that the writers need.
+struct Report {
+    header: Header,
+    /// The orbit and its status, without values.
+    record: Record,
+    sampling: Sampling,
+    profile: Profile,
+    with_fourier: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
+    let flags = [("points", &arguments.points), ("part", &arguments.part)];
+    let mut job = arguments.job.job_along(&flags)?;
+    let point = job.only_point("along")?;
+    let destination =
+        (arguments.output).claim(&write::MARKS, "values", arguments.plot.as_deref())?;
+    let picture = arguments.plot.as_deref().map(chart::claim).transpose()?;
+    let log = match &destination {
+        Destination::File(path) => Some(DegreeLog::open(path)?),
+        _ => None,
+    };
+
+    workers::start(job.threads)?;
+    let orbit = point.orbit()?;
+    let solve =
+        |monitor: &dyn Monitor| selfforce::along(&orbit, &job.settings, &job.sampling, monitor);
+    let profile = {
+        let progress = Progress::new(1);
+        match &log {
+            Some(log) => solve(&log.watching(&progress.orbit())),
+            None => solve(&progress.orbit()),
+        }?
+    };
+    job.settings.observables = profile
+        .curves
+        .iter()
+        .map(|curve| curve.name.clone())
+        .collect();
+    let point = with_shape(point, &orbit, job.settings.digits_demanded());
+    let report = Report {
+        header: Header::along(&job.settings, &job.sampling),
+        record: Record {
+            radius: point.given(Coordinate::P).or(Some(orbit.p())).cloned(),
+            lmax: Some(profile.lmax),
+            precision: Some(profile.precision),
+            ..Record::new(point, profile.status(), profile.shortfall())
+        },
+        sampling: job.sampling,
+        profile,
+        with_fourier: arguments.fourier,
+    };
+
+    destination.write(&mut |out| match arguments.output.format() {
+        Format::Table => write::table(&report, out),
+        Format::Json => write::json(&report, out),
+        Format::Csv => write::csv(&report, out),
+    })?;
+    if let Some(picture) = picture {
+        chart::save_panels(&picture::panels(&report), &picture)?;
+    }
+    log.as_ref().map(DegreeLog::remove).transpose()?;
+    let mut tally = Tally::default();
+    tally.add(&report.record);
+    Ok(tally.report())
+}
+
+/// The same orbit by p, e and x, which the output always has.
+fn with_shape(point: Point, orbit: &Orbit, digits: Option<u32>) -> Point {
+    if point.shape.is_some() {
+        return point;
+    }
+    let solved_for = || {
+        orbit
+            .p()
+            .rounded(digits.unwrap_or(GUARD_DIGITS) + GUARD_DIGITS)
+    };
+    let p = point
+        .given(Coordinate::R0)
+        .cloned()
+        .unwrap_or_else(solved_for);
+    Point {
+        position: Position::At(Coordinate::P, p),
+        spin: point.spin,
+        shape: Some(Shape {
+            e: orbit.e().clone(),
+            x: orbit.x().clone(),
+        }),
+    }
+}
