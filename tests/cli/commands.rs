@@ -74,14 +74,24 @@ fn the_isco_shift_is_the_known_one() {
 }
 
 #[test]
-fn every_observable_is_listed_and_all_asks_for_them() {
+fn every_observable_is_listed_and_all_asks_for_those_of_the_orbit() {
     let sandbox = Sandbox::new();
     let (table, json) = (sandbox.ok("observables"), sandbox.json("observables"));
-    let results = sandbox.json("run --r0 20 --observables all --lmax 20");
+    let [circular, eccentric] = ["--r0 20 --lmax 20", "--p 40 --e 0.01 --lmax 8"]
+        .map(|orbit| sandbox.json(&format!("run {orbit} --observables all")));
     for (index, observable) in selfforce::observables().iter().enumerate() {
         assert!(table.contains(observable.meaning));
         assert_eq!(json[index]["units"], observable.units);
-        assert!(results["orbits"][0]["observables"][observable.name]["value"].is_number());
+        let is_in = |results: &serde_json::Value| {
+            results["orbits"][0]["observables"][observable.name]["value"].is_number()
+        };
+        let is_force = observable.name.starts_with("force_");
+        assert_eq!(is_in(&eccentric), observable.eccentric && !is_force);
+        assert!(
+            is_in(&circular) || observable.eccentric,
+            "{}",
+            observable.name
+        );
     }
 }
 
