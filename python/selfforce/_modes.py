@@ -1,6 +1,6 @@
 """The modes of one orbit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,8 @@ class Harmonics:
     """The wave amplitudes, as (infinity, horizon), if a flux is among the observables."""
     fluxes: Numbers | None
     """The energy fluxes of this m alone, as (infinity, horizon). The mode -m carries the same."""
+    values: dict[str, Numbers] = field(default_factory=dict)
+    """The observables that are declared `per mode`, by name. They are zero where m = 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,8 @@ class Spectrum:
     """The same, with spherical harmonics."""
     fluxes: dict[str, Numbers]
     """The fluxes of this mode alone, by name."""
+    values: dict[str, Numbers]
+    """The observables that are declared `per mode`, by name."""
 
     def table(self) -> dict[str, NDArray[Any]]:
         """Columns with a row for each mode, as `pandas.DataFrame` takes them."""
@@ -84,7 +88,8 @@ class Spectrum:
             columns[name] = self.amplitudes[:, side]
             columns[f"{name}_error"] = self.amplitudes.value_error[:, side]
         others = ("frequency", "strain_spheroidal", "strain_spherical")
-        return columns | with_errors({key: getattr(self, key) for key in others} | self.fluxes)
+        numbers = {key: getattr(self, key) for key in others} | self.fluxes | self.values
+        return columns | with_errors(numbers)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,15 +115,25 @@ def modes_from(data: dict[str, Any]) -> Modes:
 def _spectrum_from(rows: list[dict[str, Any]]) -> Spectrum:
     shape = (len(rows),)
     indices = np.array([row["indices"] for row in rows], dtype=np.int64).T
-    fluxes = [dict(row["fluxes"]) for row in rows]
     return Spectrum(
         **dict(zip("lmkn", indices, strict=True)),
         frequency=real_numbers([row["frequency"] for row in rows], shape),
         amplitudes=complex_numbers([row["amplitudes"] for row in rows], (*shape, 2)),
         strain_spheroidal=complex_numbers([row["strain_spheroidal"] for row in rows], shape),
         strain_spherical=complex_numbers([row["strain_spherical"] for row in rows], shape),
-        fluxes={name: real_numbers([row[name] for row in fluxes], shape) for name in fluxes[0]},
+        fluxes=_by_name(rows, "fluxes"),
+        values=_by_name(rows, "values"),
     )
+
+
+def _by_name(rows: list[dict[str, Any]], key: str) -> dict[str, Numbers]:
+    """A column for each named number under `key`, with zero where a row has none."""
+    named = [dict(row[key]) for row in rows]
+    names = dict.fromkeys(name for row in named for name in row)
+    return {
+        name: real_numbers([row.get(name, ["0"] * 2) for row in named], (len(rows),))
+        for name in names
+    }
 
 
 def _sum_from(data: dict[str, Any]) -> ModeSum:
@@ -153,4 +168,5 @@ def _harmonics_from(rows: list[dict[str, Any]]) -> Harmonics:
         hertz=complex_numbers([row["hertz"] for row in rows], shape),
         amplitudes=amplitudes,
         fluxes=fluxes,
+        values=_by_name(rows, "values"),
     )

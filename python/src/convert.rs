@@ -204,6 +204,7 @@ struct HarmonicData {
     /// At infinity and at the horizon.
     amplitudes: Option<[Complex; 2]>,
     fluxes: Option<[Real; 2]>,
+    values: Vec<(String, Real)>,
 }
 
 impl From<&HarmonicMode> for HarmonicData {
@@ -220,6 +221,7 @@ impl From<&HarmonicMode> for HarmonicData {
                     complex(&wave.amplitude_horizon, &wave.amplitude_horizon_error),
                 ]
             }),
+            values: wave.map_or(Vec::new(), |wave| named_estimates(&wave.values)),
             fluxes: wave.map(|wave| {
                 [
                     real(&wave.flux_infinity, &wave.flux_infinity_error),
@@ -240,20 +242,24 @@ struct WaveData {
     strain_spheroidal: Complex,
     strain_spherical: Complex,
     fluxes: Vec<(String, Real)>,
+    values: Vec<(String, Real)>,
+}
+
+fn named_estimates(estimates: &[(String, Estimate)]) -> Vec<(String, Real)> {
+    let named = |(name, value): &(String, Estimate)| (name.clone(), real_estimate(value));
+    estimates.iter().map(named).collect()
 }
 
 impl From<&Wave> for WaveData {
     fn from(wave: &Wave) -> Self {
-        let fluxes = wave.fluxes.iter();
         Self {
             indices: (wave.l, wave.m, wave.k, wave.n),
             frequency: real_estimate(&wave.frequency),
             amplitudes: [&wave.amplitude_infinity, &wave.amplitude_horizon].map(complex_estimate),
             strain_spheroidal: complex_estimate(&wave.strain_spheroidal),
             strain_spherical: complex_estimate(&wave.strain_spherical),
-            fluxes: fluxes
-                .map(|(name, flux)| (name.clone(), real_estimate(flux)))
-                .collect(),
+            fluxes: named_estimates(&wave.fluxes),
+            values: named_estimates(&wave.values),
         }
     }
 }

@@ -52,3 +52,9 @@ def test_a_worker_gets_the_files_from_the_client(folder):
     with Elsewhere(1, multiprocessing.get_context("spawn")) as executor:
         grid = selfforce.sweep([10, 20], observables="lapse", formulas=folder, executor=executor)
     assert grid["lapse"][0] == pytest.approx(EXPECTED, rel=1e-10)
+
+
+def test_a_value_for_each_mode_is_listed():
+    text = "use radiation;\n/// The order.\nobservable order per mode { value = em; }"
+    modes = selfforce.modes(10, observables="order", lmax=4, formulas={"order.sf": text})
+    assert list(modes.harmonics.values["order"]) == list(modes.harmonics.m)

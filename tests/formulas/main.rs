@@ -6,6 +6,7 @@ mod loading;
 mod mistakes;
 mod octupoles;
 mod per_mode;
+mod program;
 mod rebuild;
 
 use std::fs;

@@ -96,6 +96,9 @@ pub struct SolverFlags {
     /// Refuse an eccentric or inclined orbit that is forecast to take more core-hours [default: 24]
     #[arg(long, value_name = "HOURS", allow_negative_numbers = true)]
     max_hours: Option<String>,
+    /// A folder of formula files, which add to the built-in ones or replace them
+    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    formulas: Option<String>,
     /// Threads to use; the results don't depend on it [default: all cores]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     threads: Option<String>,
@@ -190,6 +193,7 @@ impl SolverFlags {
             ("precision", &self.precision),
             ("radial_form", &self.radial_form),
             ("max_hours", &self.max_hours),
+            ("formulas", &self.formulas),
             ("threads", &self.threads),
         ];
         let mut request = Request::default();

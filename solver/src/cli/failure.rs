@@ -10,6 +10,8 @@ use selfforce::Status;
 pub enum Failure {
     /// The user can mend it by changing the input.
     BadInput(String),
+    /// Mistakes in formula files, on several lines, each under its own `error:`.
+    Formulas(String),
     /// The input was fine, but the disk or the solver failed.
     Failed(String),
     /// Whoever read the output has gone, as `head` does.
@@ -26,6 +28,7 @@ impl Failure {
 impl From<selfforce::Error> for Failure {
     fn from(error: selfforce::Error) -> Self {
         match error.status() {
+            _ if matches!(error, selfforce::Error::Formula(_)) => Self::Formulas(error.to_string()),
             Status::Invalid => Self::BadInput(error.to_string()),
             _ => Self::Failed(error.to_string()),
         }
@@ -54,6 +57,13 @@ pub fn exit_code(status: Status) -> u8 {
 /// Writes a line to standard error. Unlike `eprintln!`, it survives a closed pipe.
 pub fn say(label: &str, message: &str) {
     let _ = writeln!(io::stderr(), "{label}: {}", printable(message));
+}
+
+/// Writes several lines to standard error.
+pub fn say_lines(text: &str) {
+    for line in text.lines() {
+        let _ = writeln!(io::stderr(), "{}", printable(line));
+    }
 }
 
 /// Text without the control characters that would disturb a terminal or break XML.

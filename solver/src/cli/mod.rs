@@ -34,6 +34,10 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
     let status = command.run().unwrap_or_else(|failure| {
         let (message, status) = match failure {
             Failure::ClosedPipe => return Status::Ok,
+            Failure::Formulas(report) => {
+                failure::say_lines(&report);
+                return Status::Invalid;
+            }
             Failure::BadInput(message) => (message, Status::Invalid),
             Failure::Failed(message) => (message, Status::Failed),
         };

@@ -2,6 +2,7 @@
 
 mod along;
 mod completions;
+mod formula;
 mod isco;
 mod merge;
 mod modes;
@@ -14,6 +15,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use selfforce::Status;
 
 use crate::cli::failure::Failure;
+use crate::cli::input::load_formulas;
 use crate::cli::results::Format;
 
 const EXAMPLES: &str = "\
@@ -49,7 +51,7 @@ pub enum Command {
     /// Compute the frequency shift of the innermost stable circular orbit
     #[command(after_help = isco::EXAMPLES)]
     Isco(isco::Arguments),
-    /// List every compiled observable, with its meaning, units and gauge, and where it exists
+    /// List every observable, with its meaning, units and gauge, and where it exists
     Observables {
         /// The output format
         #[arg(long, ignore_case = true, default_value = "table")]
@@ -57,7 +59,13 @@ pub enum Command {
         /// Add to JSON and CSV whether each exists on eccentric and inclined orbits, and along them
         #[arg(long = "where")]
         with_orbits: bool,
+        /// A folder of further formula files
+        #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+        formulas: Option<std::path::PathBuf>,
     },
+    /// Check formula files, show what the generator makes of them, and export kernels
+    #[command(after_help = formula::help())]
+    Formula(formula::Arguments),
     /// Recompute the tables and figures of Shah et al. (2010), beside the printed values
     #[command(after_help = paper::EXAMPLES)]
     Paper(paper::Arguments),
@@ -85,7 +93,9 @@ impl Command {
             Self::Observables {
                 format,
                 with_orbits,
-            } => observables::run(format, with_orbits),
+                formulas,
+            } => observables::run(format, with_orbits, load_formulas(formulas.as_deref())?),
+            Self::Formula(args) => formula::run(&args),
             Self::Paper(args) => paper::run(&args),
             Self::Plot(args) => plot::run(&args),
             Self::Merge(args) => merge::run(&args),

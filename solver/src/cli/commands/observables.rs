@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use selfforce::{Observable, Status};
+use selfforce::{Formulas, Observable, Status};
 
 use crate::cli::failure::Failure;
 use crate::cli::output::Destination;
@@ -20,8 +20,8 @@ const FLAGS: [Flag; 5] = [
     ("along", |entry| entry.along),
 ];
 
-pub fn run(format: Format, with_orbits: bool) -> Result<Status, Failure> {
-    let observables = selfforce::observables();
+pub fn run(format: Format, with_orbits: bool, formulas: Formulas) -> Result<Status, Failure> {
+    let observables = formulas.observables();
     let flags = &FLAGS[..if with_orbits { FLAGS.len() } else { 1 }];
     Destination::Stdout.write(&mut |out| match format {
         Format::Table => write_list(&observables, out),

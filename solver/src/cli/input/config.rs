@@ -80,6 +80,7 @@ pub fn parse(text: &str) -> Result<Request, String> {
         request
             .set(&name, &value)
             .map_err(|problem| at_key(&problem))?;
+        request.check_names(&name, |problem| at_key(&format!("{name}: {problem}")));
         seen.push(name);
     }
     Ok(request)

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use selfforce::{ForcePart, Orbit, Sampling, Settings};
+use selfforce::{ForcePart, Formulas, Orbit, Sampling, Settings};
 
 use super::column::{self, Wanted};
 use super::grid::{Dimension, Grid};
@@ -53,14 +53,19 @@ impl Job {
         {
             say("note", remark);
         }
+        if let (Some(problem), None) = (request.misnamed.take(), &request.formulas) {
+            return Err(Failure::BadInput(problem));
+        }
         let grid = grid_of(&mut request)?;
         // A bad orbit among good ones is reported in its row. With no good one there is no job.
         if !grid.points().any(|point| point.orbit().is_ok()) {
             grid.point(0).orbit()?;
         }
+        let mut settings = request.settings();
+        settings.formulas = load_formulas(request.formulas.as_deref())?;
         Ok(Self {
             grid,
-            settings: request.settings(),
+            settings,
             sampling: request.sampling(),
             threads: request.threads,
         })
@@ -107,6 +112,15 @@ fn most_general(grid: &Grid) -> Result<Orbit, selfforce::Error> {
     Orbit::bound(spin, 100.into(), e, x)
 }
 
+/// The built-in formulas, with those in the folder if there is one.
+pub fn load_formulas(folder: Option<&Path>) -> Result<Formulas, Failure> {
+    let formulas = folder.map_or(Ok(Formulas::default()), Formulas::load)?;
+    for warning in formulas.warnings() {
+        say("warning", warning);
+    }
+    Ok(formulas)
+}
+
 fn read_config(path: &Path) -> Result<Request, Failure> {
     let parsed = text::read(path, config::MAX_MEGABYTES).and_then(|text| config::parse(&text));
     let mut request = parsed.map_err(|problem| Failure::in_file(path, &problem))?;
@@ -114,6 +128,9 @@ fn read_config(path: &Path) -> Result<Request, Failure> {
     {
         *file = folder.join(&file);
     }
+    let folder = path.parent().unwrap_or(path);
+    request.formulas = request.formulas.map(|formulas| folder.join(formulas));
+    request.misnamed = (request.misnamed).map(|problem| format!("{}: {problem}", path.display()));
     Ok(request)
 }
 

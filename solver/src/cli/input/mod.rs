@@ -18,6 +18,6 @@ pub mod spelling;
 pub mod text;
 
 pub use grid::{Grid, Shard};
-pub use job::Job;
+pub use job::{Job, load_formulas};
 pub use point::{Coordinate, Point, Position, Shape};
 pub use request::Request;

@@ -27,6 +27,7 @@ const KEYS: &[&str] = &[
     "spin",
     "spin_column",
     "observables",
+    "formulas",
     "digits",
     "lmax",
     "lmin",
@@ -67,6 +68,9 @@ pub struct Request {
     pub e: Option<Series>,
     pub x: Option<Series>,
     pub observables: Option<Vec<String>>,
+    /// What is wrong with the observables, unless further formula files declare them.
+    pub misnamed: Option<String>,
+    pub formulas: Option<PathBuf>,
     pub threads: Option<u32>,
     /// Readings that the user may not have meant.
     pub remarks: Vec<String>,
@@ -100,7 +104,21 @@ impl Request {
             }
         };
         let at_flag = |problem| format!("--{}: {problem}", key.replace('_', "-"));
-        self.set_known(key, &Typed::Text(text)).map_err(at_flag)
+        self.set_known(key, &Typed::Text(text)).map_err(at_flag)?;
+        self.check_names(key, at_flag);
+        Ok(())
+    }
+
+    /// Notes an observable that is not built in, with the place that `locate` gives the message.
+    pub fn check_names(&mut self, key: &str, locate: impl Fn(String) -> String) {
+        if key == "observables" {
+            let mut alone = Settings::default();
+            alone.observables = self.settings().observables;
+            self.misnamed = alone
+                .check(false)
+                .err()
+                .map(|error| locate(error.to_string()));
+        }
     }
 
     fn set_known(&mut self, key: &str, value: &Typed) -> Result<(), String> {
@@ -109,6 +127,7 @@ impl Request {
         match key {
             "column" => self.column = Some(value.single()?.into()),
             "observables" => self.observables = Some(value.names()?),
+            "formulas" => self.formulas = Some(value.only_item()?.into()),
             "digits" => self.digits = Some(number::whole(value.single()?)?),
             "lmax" => self.lmax = Some(number::whole(value.single()?)?),
             "lmin" => self.lmin = Some(number::whole(value.single()?)?),
@@ -129,7 +148,6 @@ impl Request {
         // Checking after every key lets the message name the line or the flag at fault.
         let mut alone = Settings::default();
         match key {
-            "observables" => alone.observables = self.settings().observables,
             "digits" => alone.digits = self.digits,
             "max_hours" => alone.max_hours = self.max_hours,
             "lmax" => alone.lmax = self.lmax,
@@ -184,6 +202,8 @@ impl Request {
             spins: self.spins.or(spins),
             e: self.e.or(fallback.e),
             x: self.x.or(fallback.x),
+            misnamed: self.misnamed.or(fallback.misnamed),
+            formulas: self.formulas.or(fallback.formulas),
             observables: self.observables.or(fallback.observables),
             threads: self.threads.or(fallback.threads),
             remarks: [self.remarks, fallback.remarks].concat(),
@@ -250,7 +270,7 @@ impl Request {
 
 /// Whether the value of this key is a path, which is taken exactly as it is written.
 pub fn names_file(key: &str) -> bool {
-    key.ends_with("_file") || key == "orbits"
+    key.ends_with("_file") || key == "orbits" || key == "formulas"
 }
 
 fn unknown_key(key: &str) -> String {

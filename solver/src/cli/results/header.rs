@@ -69,6 +69,7 @@ pub fn has_every_default(point: &Point) -> bool {
 
 impl Header {
     pub fn new(settings: &Settings, shard: Option<&Shard>) -> Self {
+        let formula_hash = settings.formulas.hash();
         let settings = RecordedSettings {
             observables: settings.observables.clone(),
             digits: settings.digits_demanded(),
@@ -80,7 +81,7 @@ impl Header {
         };
         Self {
             shard: shard.cloned(),
-            ..Self::of(env!("CARGO_PKG_VERSION"), selfforce::FORMULA_HASH, settings)
+            ..Self::of(env!("CARGO_PKG_VERSION"), formula_hash, settings)
         }
     }
 

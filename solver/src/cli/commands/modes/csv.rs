@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use selfforce::{Decimal, ObservableModes};
 
-use super::{Report, amplitudes, both, fluxes, parts};
+use super::{Report, amplitudes, both, parts, reals};
 use crate::cli::results::csv::{ORIGIN_COLUMNS, orbit_cells, origin_cells, text_cell, write_row};
 
 pub const MARK: &str = "kind,name,term,l,m,";
@@ -97,7 +97,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             for (name, value, error) in amplitudes(wave) {
                 writer.row(row(name, "", error), &parts(value))?;
             }
-            for (name, value, error) in fluxes(wave) {
+            for (name, value, error) in reals(wave) {
                 writer.row(row(name, "", error), &[value])?;
             }
         }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use selfforce::{ComplexDecimal, Decimal, HarmonicMode, ObservableModes, Sides, TailFit};
 
-use super::{Report, amplitudes, fluxes};
+use super::{Report, amplitudes, reals};
 use crate::cli::results::Value;
 use crate::cli::results::json::{StoredValue, encode, header_members};
 
@@ -103,7 +103,7 @@ fn harmonic(mode: &HarmonicMode) -> String {
             members.push((name, complex(value)));
             errors.push((name, error.to_string()));
         }
-        for (name, value, error) in fluxes(wave) {
+        for (name, value, error) in reals(wave) {
             members.push((name, value.to_string()));
             errors.push((name, error.to_string()));
         }

@@ -112,15 +112,21 @@ fn amplitudes(wave: &Radiation) -> [(&'static str, &ComplexDecimal, &Decimal); 2
     ]
 }
 
-fn fluxes(wave: &Radiation) -> [(&'static str, &Decimal, &Decimal); 2] {
-    [
+/// The fluxes, and then the observables that have a value for each mode.
+fn reals(wave: &Radiation) -> impl Iterator<Item = (&str, &Decimal, &Decimal)> {
+    let values = wave
+        .values
+        .iter()
+        .map(|(name, real)| (name.as_str(), &real.value, &real.error));
+    let fluxes = [
         (
             "flux_infinity",
             &wave.flux_infinity,
             &wave.flux_infinity_error,
         ),
         ("flux_horizon", &wave.flux_horizon, &wave.flux_horizon_error),
-    ]
+    ];
+    fluxes.into_iter().chain(values)
 }
 
 fn parts(number: &ComplexDecimal) -> [&Decimal; 2] {

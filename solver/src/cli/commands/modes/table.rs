@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use selfforce::{ComplexDecimal, Decimal, HarmonicMode, ObservableModes, Sides};
 
-use super::{Report, amplitudes, both, fluxes};
+use super::{Report, amplitudes, both, reals};
 use crate::cli::results::table::{Aligner, cells, correct_digits, signed, write_single};
 use crate::cli::results::{Layout, Value};
 
@@ -20,11 +20,15 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         write_observable(observable, out)?;
     }
     let layout = Layout::of_record(&report.totals);
-    write_single(&report.totals, &layout.columns(&report.header), out)
+    // An observable with a value for each mode has no total.
+    let mut header = report.header.clone();
+    let outcomes = report.modes.solution.outcomes.iter();
+    header.settings.observables = outcomes.map(|outcome| outcome.name.clone()).collect();
+    write_single(&report.totals, &layout.columns(&header), out)
 }
 
 fn write_harmonics(harmonics: &[HarmonicMode], out: &mut dyn Write) -> io::Result<()> {
-    let row = |mode: &HarmonicMode, cells: [String; 4]| {
+    let row = |mode: &HarmonicMode, cells: Vec<String>| {
         [mode.l.to_string(), mode.m.to_string()]
             .into_iter()
             .chain(cells)
@@ -37,7 +41,7 @@ fn write_harmonics(harmonics: &[HarmonicMode], out: &mut dyn Write) -> io::Resul
             complex(&mode.hertz.inner, &mode.hertz_error.inner),
             complex(&mode.hertz.outer, &mode.hertz_error.outer),
         ];
-        row(mode, fields)
+        row(mode, fields.into())
     });
     let names = [
         "l",
@@ -51,18 +55,18 @@ fn write_harmonics(harmonics: &[HarmonicMode], out: &mut dyn Write) -> io::Resul
 
     let waves = harmonics.iter().filter_map(|mode| {
         let wave = mode.radiation.as_ref()?;
-        let [infinity, horizon] = amplitudes(wave).map(|(_, value, error)| complex(value, error));
-        let [outwards, inwards] = fluxes(wave).map(|(_, value, error)| real(value, error));
-        Some(row(mode, [infinity, horizon, outwards, inwards]))
+        let amplitudes = amplitudes(wave).map(|(_, value, error)| complex(value, error));
+        let reals = reals(wave).map(|(_, value, error)| real(value, error));
+        Some(row(mode, amplitudes.into_iter().chain(reals).collect()))
     });
-    let names = [
-        "l",
-        "m",
-        " amplitude_infinity",
-        " amplitude_horizon",
-        " flux_infinity",
-        " flux_horizon",
-    ];
+    let first = harmonics.iter().find_map(|mode| mode.radiation.as_ref());
+    let reals: Vec<String> = first
+        .into_iter()
+        .flat_map(reals)
+        .map(|real| format!(" {}", real.0))
+        .collect();
+    let mut names = vec!["l", "m", " amplitude_infinity", " amplitude_horizon"];
+    names.extend(reals.iter().map(String::as_str));
     section("waves", &names, waves.collect(), out)
 }
 

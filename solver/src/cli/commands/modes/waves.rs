@@ -10,9 +10,13 @@ use crate::cli::results::table::{Aligner, correct_digits, signed};
 /// The most that a table shows. JSON and CSV give all, with errors.
 const DIGITS: u32 = 12;
 
-/// Its frequency, and then its fluxes.
+/// Its frequency, its fluxes, and the observables that have a value for each mode.
 pub fn reals(wave: &Wave) -> impl Iterator<Item = (&str, &Estimate)> {
-    let fluxes = wave.fluxes.iter().map(|(name, flux)| (name.as_str(), flux));
+    let fluxes = wave
+        .fluxes
+        .iter()
+        .chain(&wave.values)
+        .map(|(name, flux)| (name.as_str(), flux));
     [("frequency", &wave.frequency)].into_iter().chain(fluxes)
 }
 
