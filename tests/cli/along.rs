@@ -112,6 +112,21 @@ fn a_circular_orbit_is_written_with_p_e_and_x() {
 }
 
 #[test]
+fn degrees_that_were_kept_are_not_solved_again() {
+    let sandbox = Sandbox::new();
+    // With a folder in the way of the draft, the output fails after all the work is done.
+    std::fs::create_dir(sandbox.path("a.json.selfforce-draft")).unwrap();
+    let [first, second] = [(); 2].map(|()| {
+        sandbox
+            .run(&format!("{ECCENTRIC} -o a.json"))
+            .with_status(1);
+        sandbox.read("a.json.partial")
+    });
+    assert!(first.lines().count() > 7);
+    assert_eq!(first, second);
+}
+
+#[test]
 fn a_killed_run_keeps_its_finished_degrees() {
     for (job, journal) in [
         (

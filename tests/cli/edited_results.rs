@@ -153,3 +153,13 @@ fn two_results_for_one_orbit_are_pointed_out() {
             .contains("stored twice")
     );
 }
+
+#[test]
+fn a_garbled_line_of_a_journal_is_reported() {
+    let sandbox = Sandbox::new();
+    let journal = journal_of(&sandbox.ok(&format!("run --r0 10,11 {CHEAP} --format json")));
+    sandbox.write("a.partial", journal.replace("\"11\"", "\"11") + "\n");
+    let ended = sandbox.run("merge a.partial --allow-missing --format json");
+    assert!(ended.stderr.contains("garbled (1)"));
+    assert_eq!(each(&parse(&ended.stdout), "r0"), ["10"]);
+}

@@ -25,6 +25,8 @@ pub struct Contents {
     pub unfinished: bool,
     /// The number of orbits whose errors were widened, to cover digits that are missing.
     pub widened: usize,
+    /// The number of lines of a journal that were cut short or garbled.
+    pub damaged: usize,
 }
 
 /// An orbit as it was found in a file.
@@ -51,15 +53,22 @@ impl Contents {
         receive(found.record)
     }
 
-    /// A warning about errors that were widened.
-    pub fn remark(&self) -> Option<String> {
-        (self.widened > 0).then(|| {
+    /// Warnings about what could not be taken as it stood.
+    pub fn remarks(&self) -> impl Iterator<Item = String> {
+        let widened = (self.widened > 0).then(|| {
             format!(
                 "{} of {} orbits have fewer digits than their errors imply, as after a \
                  spreadsheet; their errors now cover the missing digits",
                 self.widened, self.orbits
             )
-        })
+        });
+        let damaged = (self.damaged > 0).then(|| {
+            format!(
+                "leaving out lines that are cut short or garbled ({})",
+                self.damaged
+            )
+        });
+        widened.into_iter().chain(damaged)
     }
 
     /// Why these results must not be mixed with others, shards apart.

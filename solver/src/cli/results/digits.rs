@@ -3,7 +3,7 @@
 //! A value is always written to a place below its error, with zeros if need be. So one that stops
 //! short of that place has lost digits.
 
-use selfforce::{Decimal, Estimate, Status};
+use selfforce::{Decimal, MAX_DIGITS, Status};
 
 use super::record::{Record, Value};
 
@@ -141,13 +141,13 @@ pub fn rounded_up(error: &Decimal) -> Decimal {
 
 /// Whether every value has the digits demanded.
 pub fn suffice(record: &Record, demanded: Option<u32>) -> bool {
-    record.values.values().all(|value| {
-        let estimate = Estimate {
-            value: value.decimal.clone(),
-            error: value.error.clone(),
-        };
-        estimate.correct_digits() >= demanded.unwrap_or(0)
-    })
+    let suffices = |value: &Value, digits: u32| {
+        value
+            .error
+            .times_power_of_ten(digits.min(MAX_DIGITS).into())
+            <= value.decimal.abs()
+    };
+    demanded.is_none_or(|digits| record.values.values().all(|value| suffices(value, digits)))
 }
 
 /// Marks an orbit that the cut has left short, so that a sweep computes it again.

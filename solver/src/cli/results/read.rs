@@ -89,10 +89,10 @@ fn journal(source: &mut dyn BufRead, receive: Receiver) -> Result<Contents, Stri
     };
     contents.header.check()?;
     for (line, number) in lines.zip(2u64..) {
-        let decoded = json::decode(&line.map_err(unreadable)?);
-        // A line that was cut short is an orbit that is still missing.
-        if let Some(found) = decoded.map_err(|problem| format!("line {number}: {problem}"))? {
-            contents.pass_on(found, receive)?;
+        let line = line.map_err(unreadable)?;
+        match json::decode(&line).map_err(|problem| format!("line {number}: {problem}"))? {
+            Some(found) => contents.pass_on(found, receive)?,
+            None => contents.damaged += usize::from(!line.trim_ascii().is_empty()),
         }
     }
     Ok(contents)

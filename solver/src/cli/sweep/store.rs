@@ -133,7 +133,7 @@ pub fn import(
             .map_err(|()| String::new())
     });
     // A failure to store is no fault of the file that was being read.
-    if let Some(remark) = failure.map_or(contents, Err)?.remark() {
+    for remark in failure.map_or(contents, Err)?.remarks() {
         say("warning", &format!("{}: {remark}", path.display()));
     }
     Ok(slots)

@@ -69,7 +69,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     warn_of("orbits without results", data.empty);
     let added = (contents.other_data.as_ref())
         .map(|name| format!("taking no account of `{name:.40}`, which was added to it"));
-    for remark in contents.remark().iter().chain(&added) {
+    for remark in contents.remarks().chain(added) {
         say(
             "warning",
             &format!("{}: {remark}", arguments.results.display()),
