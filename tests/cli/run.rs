@@ -206,6 +206,7 @@ fn every_example_config_runs() {
         .map(|entry| entry.unwrap().path());
     let configs: Vec<_> = paths
         .filter(|path| path.extension() == Some("toml".as_ref()))
+        .filter(|path| !path.ends_with("ruff.toml"))
         .collect();
     assert!(!configs.is_empty());
     for config in configs {
