@@ -1,5 +1,6 @@
 //! The library against published values, reference values and its own error bars.
 
+mod bound;
 mod error_bars;
 mod fields;
 mod kerr;

@@ -51,8 +51,9 @@ fn average<W: Real + Elementary>(
     let mut sizes = [6, 3];
     let mut best = on_grid(sizes);
     let elements = &path.geodesic.elements;
-    for (motion, is_still) in [(1, elements.is_equatorial()), (0, elements.is_spherical())] {
-        while !is_still {
+    let is_still = [elements.is_spherical(), elements.is_equatorial()];
+    for motion in [1, 0].into_iter().filter(|&motion| !is_still[motion]) {
+        loop {
             let mut finer = sizes;
             finer[motion] = finer[motion] * 3 / 2 + 1;
             let next = on_grid(finer);

@@ -42,6 +42,13 @@ impl Inputs {
         self.1.program(program).prepare_flat(&self.0.flatten())
     }
 
+    /// For a kernel whose constants do not cancel, and whose functions are slow in the widest type.
+    pub fn prepare_in<W: Real + Elementary>(&self, program: &'static Program) -> Prepared<W> {
+        self.1
+            .program(program)
+            .prepare_flat(&self.0.flatten().map(W::from_widest))
+    }
+
     /// The outputs of a program that has no parameters.
     pub fn constants(&self, program: &'static Program) -> Vec<Widest> {
         self.prepare(program).finish(
@@ -122,9 +129,8 @@ impl Elements {
         &self,
     ) -> Result<turning_points::Output<W>, Error> {
         let prepared = self
-            .formulas
-            .program(program(turning_points::program)?)
-            .prepare_flat(&self.inputs().0.flatten().map(W::from_widest));
+            .inputs()
+            .prepare_in::<W>(program(turning_points::program)?);
         Ok(turning_points::gather(
             &prepared.finish(&PerDegree { ell: W::integer(0) }, &[]),
         ))

@@ -33,7 +33,7 @@ pub(super) trait AnyEngine: Send + Sync {
 pub(super) struct Start<'a>(pub &'a Task<'a>, pub &'a Outline, pub u32);
 
 enum Summand<V: Lanes> {
-    Waves(Radiator<V>),
+    Waves(Box<Radiator<V>>),
     Averages,
     Along(Profile<V>),
 }
@@ -64,7 +64,7 @@ impl<'a> Job for Start<'a> {
         }
         let (summand, averaged) = match task.kind {
             Kind::Waves => (
-                Summand::Waves(Radiator::new(&path.geodesic, task.observables)?),
+                Summand::Waves(Box::new(Radiator::new(&path.geodesic, task.observables)?)),
                 Vec::new(),
             ),
             Kind::Averages => (
@@ -109,6 +109,11 @@ struct RowSum<'a, V: Lanes> {
     waves: Option<Vec<ListedWave<V::Scalar>>>,
 }
 
+/// Turns a batch's integrals into each observable's terms.
+type Weigh<'a, V> = dyn FnMut(&Integrals<V>, &mut Room<V>) -> Vec<Terms<V>> + 'a;
+/// Those two, and the terms' measures for each mode in turn.
+type Weighed<V> = (Integrals<V>, Vec<Terms<V>>, Vec<Measure>);
+
 /// The values and the listed waves of a degree so far.
 type Totals<V> = Mutex<(Vec<V>, Vec<ListedWave<<V as Lanes>::Scalar>>)>;
 
@@ -118,8 +123,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
         &self,
         sum: &mut RowSum<'_, V>,
         batch: &Batch<V>,
-        weigh: &mut dyn FnMut(&Integrals<V>, &mut Room<V>) -> Vec<Terms<V>>,
-    ) -> Result<(Integrals<V>, Vec<Terms<V>>, Vec<Measure>), Error> {
+        weigh: &mut Weigh<'_, V>,
+    ) -> Result<Weighed<V>, Error> {
         let least = batch.samples;
         let mut intervals = grid_size((least * sum.refinement).min(MOST_INTERVALS as f64));
         loop {

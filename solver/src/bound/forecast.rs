@@ -16,20 +16,22 @@ const FLUX_DECAY: (f64, f64, f64) = (0.82, 0.85, 12.0);
 const FIT_GAIN: (f64, f64, f64) = (0.8, 0.42, 7.0);
 const GAIN_POWER: f64 = 0.85;
 /// The digits that a fit falls short of that, and the further ones for each derivative of h.
-const FIT_HANDICAP: [f64; 2] = [1.3, 1.2];
+const FIT_HANDICAP: [f64; 2] = [2.0, 2.0];
 /// The digits that a fit loses to the modes' errors: this many, and this share of those asked for.
 const FIT_LOSS: (f64, f64) = (2.5, 0.45);
 /// The digits that round-off takes from any mode.
-const ROUND_OFF_DIGITS: f64 = 2.0;
+const ROUND_OFF_DIGITS: f64 = 3.5;
+/// The digits by which the terms of a profile exceed their sum.
+const PROFILE_CANCELLATION: f64 = 2.5;
 /// A row has this many modes at least. Beyond that it has, in units of the whirl, so many for
 /// each degree and for each digit.
 const ROW_LENGTH: (f64, f64, f64) = (8.0, 0.5, 1.2);
 /// The seconds for a mode in doubles: to solve it, for each radial sample, and for each point of a profile.
-const MODE_SECONDS: (f64, f64, f64) = (6e-6, 6e-8, 1e-8);
+const MODE_SECONDS: (f64, f64, f64) = (5e-6, 4e-8, 1e-8);
 /// An inclined orbit's modes take this much longer.
 const INCLINED_SLOWDOWN: f64 = 1.6;
 /// The time grows as this power of the bits, and the types without lanes take this much longer again.
-const PRECISION_SLOWDOWN: (f64, f64) = (3.3, 3.0);
+const PRECISION_SLOWDOWN: (f64, f64) = (3.6, 3.0);
 
 pub(super) struct Forecast<'a> {
     outline: &'a Outline,
@@ -111,6 +113,11 @@ impl<'a> Forecast<'a> {
     pub fn seconds(&self, l: u32, digits: f64, forced: Option<NumberType>) -> f64 {
         let (elements, degree) = (&self.outline.elements, f64::from(l));
         let is_waves = self.kind == Kind::Waves;
+        let digits = if let Kind::Along { .. } = self.kind {
+            digits + PROFILE_CANCELLATION
+        } else {
+            digits
+        };
         let depth = if is_waves {
             (digits + 2.0 - self.decay * (degree - 2.0)).max(1.0)
         } else {

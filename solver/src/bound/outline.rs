@@ -7,6 +7,7 @@ use selfforce_expressions::bound::kernels::depth;
 use super::elements::{Elements, program};
 use super::geodesic::Geodesic;
 use crate::Error;
+use crate::kernel::degree;
 use crate::number::{Big, Complex, Lanes};
 
 /// The orbit is surveyed at this many intervals of the anomaly.
@@ -93,9 +94,15 @@ impl Outline {
             breadth: (turning.apastron.rough() - 1.0)
                 / (turning.periastron - Big::constant(1.0)).rough(),
             slowing: innermost.proper.rough() / (innermost.time.rough() + polar_time),
-            lapse: depth::gather(&geodesic.inputs.constants(program(depth::program)?))
-                .lapse
-                .rough(),
+            lapse: depth::evaluate(
+                &geodesic
+                    .inputs
+                    .prepare_in::<Big<3>>(program(depth::program)?),
+                &degree(0),
+                &depth::Input::none(),
+            )
+            .lapse
+            .rough(),
             tilt: elements.tilt(),
         })
     }

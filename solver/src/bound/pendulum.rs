@@ -13,7 +13,8 @@ const MOST_TERMS: usize = 1 << 13;
 
 /// Jacobi's amplitude, by Gauss's descending transformation.
 pub(super) struct Amplitude<W> {
-    moduli: Vec<W>,
+    /// The modulus k after each step, and 1 − k.
+    moduli: Vec<[W; 2]>,
 }
 
 pub(super) fn on_circle<W: Real + Elementary>(angle: W) -> Complex<W> {
@@ -28,7 +29,7 @@ impl<W: Real + Elementary> Amplitude<W> {
     pub fn new(complement: W) -> Self {
         let (one, mut moduli, mut root) = (W::integer(1), Vec::new(), complement.sqrt());
         while moduli.len() < 64 && Size::of(one - root) > Size::round_off::<W>() * 8.0 {
-            moduli.push((one - root) / (one + root));
+            moduli.push([one - root, root + root].map(|part| part / (one + root)));
             root = W::integer(2) * root.sqrt() / (one + root);
         }
         Self { moduli }
@@ -37,14 +38,17 @@ impl<W: Real + Elementary> Amplitude<W> {
     /// exp(i angle), from exp(i u).
     pub fn at(&self, mut point: Complex<W>) -> Complex<W> {
         let (one, mut delta) = (W::integer(1), W::integer(1));
-        for &modulus in self.moduli.iter().rev() {
+        for &[modulus, complement] in self.moduli.iter().rev() {
             let square = modulus * point.im * point.im;
-            let scale = one / (one + square);
+            let (scale, rest) = (
+                one / (one + square),
+                point.re * point.re + complement * point.im * point.im,
+            );
             point = Complex {
                 re: point.re * delta * scale,
                 im: (one + modulus) * point.im * scale,
             };
-            delta = (one - square) * scale;
+            delta = rest * scale;
         }
         point
     }

@@ -19,6 +19,8 @@ use crate::number::{Arithmetic, Big, Complex, Elementary, Lanes, Real, Wide, Wid
 
 /// Tells the profile's angles from those of every grid.
 const ANGLES_NAME: usize = 0;
+/// Terms are bounded in this many ranges of r apart, since the coefficients grow where a solution falls.
+const ZONES: usize = 4;
 
 /// Points evenly spaced in each phase. A motion that stands still has just one.
 pub(super) fn stations<W: Real + Elementary>(
@@ -63,8 +65,8 @@ pub(crate) fn positions(elements: Elements, points: usize) -> Result<[Vec<f64>; 
 struct Coefficients<V> {
     /// By polar point, then jet, then a lane for each radial point.
     values: Vec<Complex<V>>,
-    /// For each jet, the largest that counts.
-    sizes: Vec<f64>,
+    /// For each jet, the largest that counts in each zone.
+    sizes: Vec<[f64; ZONES]>,
 }
 
 pub(super) struct Profile<V: Lanes> {
@@ -150,6 +152,10 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
         self.jets.last().map_or(1, |jet| jet.order() + 1)
     }
 
+    fn zone(&self, point: usize) -> usize {
+        2 * ZONES * point.min(self.radial.len() - point) / (self.radial.len() + 1)
+    }
+
     fn chunks(&self) -> usize {
         self.radial.len().div_ceil(V::COUNT)
     }
@@ -167,7 +173,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
         let count = kernel.output_count() / 2;
         let mut all = Coefficients {
             values: Vec::new(),
-            sizes: vec![0.0; count],
+            sizes: vec![[0.0; ZONES]; count],
         };
         for polar in self.polar.iter().step_by(self.stride) {
             let values = kernel.at(&self
@@ -194,9 +200,10 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
                         value
                     }
                 };
-                all.sizes[place] = (0..self.radial.len())
-                    .map(|point| at(point).size().rough())
-                    .fold(all.sizes[place], f64::max);
+                for point in 0..self.radial.len() {
+                    let size = &mut all.sizes[place][self.zone(point)];
+                    *size = size.max(at(point).size().rough());
+                }
                 all.values.extend((0..self.chunks()).map(|chunk| Complex {
                     re: V::from_fn(|lane| at(chunk * V::COUNT + lane).re),
                     im: V::from_fn(|lane| at(chunk * V::COUNT + lane).im),
@@ -239,14 +246,10 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
             || {
                 let zero = V::Rough::integer(0);
                 let (mut radial_sizes, mut polar_sizes) =
-                    ([zero; 2 * MOST_ORDERS], [zero; MOST_ORDERS]);
-                for (point, jets) in self
-                    .radial
-                    .iter()
-                    .zip(samples.radial.chunks_exact_mut(2 * orders))
-                {
-                    let phase = phase(circle, &wavenumbers[0], &point.turns).conj();
-                    for (value, size) in jets.iter_mut().zip(&mut radial_sizes) {
+                    ([[zero; 2 * MOST_ORDERS]; ZONES], [zero; MOST_ORDERS]);
+                for (place, jets) in samples.radial.chunks_exact_mut(2 * orders).enumerate() {
+                    let phase = phase(circle, &wavenumbers[0], &self.radial[place].turns).conj();
+                    for (value, size) in jets.iter_mut().zip(&mut radial_sizes[self.zone(place)]) {
                         (*size, *value) = (size.max(value.rough().size()), *value * phase);
                     }
                 }
@@ -262,19 +265,28 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
                     }
                 }
                 for observable in &self.observables {
-                    let mut gains = [zero; 2];
-                    for (jet, &size) in self.jets.iter().zip(&observable.sizes) {
+                    let mut in_zones = [[zero; 2]; ZONES];
+                    for (jet, sizes) in self.jets.iter().zip(&observable.sizes) {
                         let mut gain = polar_sizes[jet.polar]
                             * V::Rough::splat(
-                                2.0 * size
-                                    * f64::from(batch.row.m.abs()).powi(jet.azimuthal as i32),
+                                2.0 * f64::from(batch.row.m.abs()).powi(jet.azimuthal as i32),
                             );
                         for _ in 0..jet.time {
                             gain = gain * batch.frequency.rough();
                         }
-                        for (side, total) in gains.iter_mut().enumerate() {
-                            *total = gain.mul_add(radial_sizes[side * orders + jet.radial], *total);
+                        for (zone, totals) in in_zones.iter_mut().enumerate() {
+                            let gain = gain * V::Rough::splat(sizes[zone]);
+                            for (side, total) in totals.iter_mut().enumerate() {
+                                *total = gain.mul_add(
+                                    radial_sizes[zone][side * orders + jet.radial],
+                                    *total,
+                                );
+                            }
                         }
+                    }
+                    let mut gains = [zero; 2];
+                    for totals in in_zones {
+                        gains = [gains[0].max(totals[0]), gains[1].max(totals[1])];
                     }
                     samples.gains.push(gains);
                 }

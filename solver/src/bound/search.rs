@@ -31,6 +31,9 @@ const ROUND_OFF_REACH: f64 = 3.5;
 /// If quieter modes would shrink a fit's error by this factor, each degree gets so many more digits.
 const NOISE_BOUND: (f64, f64) = (6.0, 3.0);
 
+/// A request that was admitted is given up once its forecast exceeds the limit by this factor.
+const OVERRUN: f64 = 3.0;
+
 /// What the user asks of the search.
 #[derive(Clone, Copy)]
 pub(crate) struct Demand {
@@ -403,6 +406,7 @@ impl Search<'_> {
             return Err("raise the precision, or leave it unset".into());
         }
         let is_fit = self.task.kind != Kind::Waves;
+        self.afford(lmax)?;
         let is_complete = self.solved.iter().all(Option::is_some);
         if is_fit
             && is_complete
@@ -420,9 +424,7 @@ impl Search<'_> {
         let next = (lmax + 1 + u32::from(is_fit))
             .max((f64::from(lmax) + CAUTION * (wish - f64::from(lmax))) as u32)
             .min(2 * lmax);
-        let hours = self
-            .forecast
-            .hours(next, self.accuracy().digits, self.demand.number);
+
         if self.demand.lmax.is_some() {
             if solves_again {
                 Ok(lmax)
@@ -434,14 +436,23 @@ impl Search<'_> {
             }
         } else if next > most_lmax(self.outline) {
             Err("the sum converges too slowly on this orbit; ask for fewer digits".into())
-        } else if hours > self.demand.hours {
-            Err(format!(
+        } else {
+            self.afford(next).map(|()| next)
+        }
+    }
+
+    /// Fails if the degrees up to `lmax` would take too long at the accuracy now aimed at.
+    fn afford(&self, lmax: u32) -> Result<(), String> {
+        let hours = self
+            .forecast
+            .hours(lmax, self.accuracy().digits, self.demand.number);
+        if hours > OVERRUN * self.demand.hours {
+            return Err(format!(
                 "going on would take about {} core-hours; ask for fewer digits, or raise max_hours",
                 two_digits(hours)
-            ))
-        } else {
-            Ok(next)
+            ));
         }
+        Ok(())
     }
 
     fn run(&mut self, mut lmax: u32) -> Result<Sums, Error> {

@@ -1,6 +1,6 @@
 //! A kernel's table of operations, run on lanes.
 //!
-//! Whatever depends on the orbit alone is worked out once, in the widest type, and then rounded.
+//! Whatever depends on the orbit alone is worked out once, with guard digits, and then rounded.
 
 use selfforce_expressions::{Function, Prepared, Step};
 
@@ -66,17 +66,17 @@ fn operands(step: Step) -> [Option<usize>; 2] {
 }
 
 /// The value of a step whose operands are all known.
-fn fold(
+fn fold<W: Real + Elementary>(
     step: Step,
     known: &[(usize, Widest)],
-    at: impl Fn(usize) -> Option<Widest>,
-) -> Option<Widest> {
+    at: impl Fn(usize) -> Option<W>,
+) -> Option<W> {
     Some(match step {
         Step::Input { stage, place } => {
-            known.iter().find(|known| stage == 2 && known.0 == place)?.1
+            W::from_widest(known.iter().find(|known| stage == 2 && known.0 == place)?.1)
         }
-        Step::Integer(value) => Widest::long_integer(value),
-        Step::Pi => Widest::pi(),
+        Step::Integer(value) => W::long_integer(value),
+        Step::Pi => W::pi(),
         Step::Add(a, b) => at(a)? + at(b)?,
         Step::Subtract(a, b) => at(a)? - at(b)?,
         Step::Multiply(a, b) => at(a)? * at(b)?,
@@ -87,7 +87,7 @@ fn fold(
 }
 
 impl Folded {
-    pub fn new(prepared: &Prepared<Widest>, fixing: Fixing<'_>) -> Self {
+    pub fn new<W: Real + Elementary>(prepared: &Prepared<W>, fixing: Fixing<'_>) -> Self {
         let (program, start) = (prepared.program, prepared.constants().len());
         let mut steps: Vec<Step> = program.later_steps().collect();
         let is_angle = |step: Option<&Step>| matches!(step, Some(&Step::Input { stage: 2, place }) if Some(place) == fixing.angle);
@@ -149,7 +149,7 @@ impl Folded {
                 .chain(
                     fixed
                         .iter()
-                        .filter_map(|&place| Some(values[value_of[place]?])),
+                        .filter_map(|&place| Some(values[value_of[place]?].to_widest())),
                 )
                 .collect(),
             operations: varying.iter().map(operation).collect(),

@@ -7,7 +7,7 @@ use super::batch::{Batch, Integrals, Room};
 use super::elements::program;
 use super::geodesic::Geodesic;
 use super::quadrature::Integral;
-use super::table::{Fixing, Table};
+use super::table::{Fixing, Folded, Table};
 use super::terms::Terms;
 use crate::Error;
 use crate::number::{Complex, Lanes, Real, Wide};
@@ -42,9 +42,10 @@ impl<T: Real, V: Lanes<Scalar = T>> Radiator<V> {
         observables: &[&'static Observable],
     ) -> Result<Self, Error> {
         let (inputs, amplitudes) = (&geodesic.inputs, program(wave_amplitudes::program)?);
+        let amplitudes = inputs.prepare_in::<Wide<V>>(amplitudes);
         let limit = |radius: Wide<V>, outputs: &[usize]| {
-            Table::new(inputs.fold(
-                amplitudes,
+            Table::new(Folded::new(
+                &amplitudes,
                 Fixing {
                     known: &[(0, radius.to_widest())],
                     outputs: Some(outputs),
