@@ -8,6 +8,7 @@
     unfulfilled_lint_expectations
 )]
 
+mod complex_product;
 #[path = "../solver/src/radial/equation.rs"]
 mod equation;
 #[path = "../solver/src/number/mod.rs"]
@@ -61,7 +62,7 @@ impl Job for Measure {
             );
         }) / (ROUNDS * CHAINS) as f64;
 
-        // A step near the radius of convergence, with no tolerance, runs through every term.
+        // A step near the radius of convergence, to more bits than there are, runs through every term.
         let z = |re: f64, im: f64| Complex {
             re: V::constant(re),
             im: V::constant(im),
@@ -73,15 +74,8 @@ impl Job for Measure {
         };
         let (reciprocals, path) = (series::Reciprocals::new(), [z(8.0, 0.0), z(15.0, 0.0)]);
         let terms = f64::from((5 * V::Scalar::BITS - 2) / 3 * 3);
-        let step = || {
-            series::taylor_step(
-                black_box(&equation),
-                &reciprocals,
-                path,
-                z(0.4, 0.0),
-                V::Scalar::integer(0),
-            )
-        };
+        let step =
+            || series::taylor_step(black_box(&equation), &reciprocals, path, z(0.4, 0.0), 2000);
         let term = best_seconds(|| assert!(black_box(step()).is_none())) / terms;
         println!(
             "peak: {:.2} ns per multiply-add of {} lanes",
@@ -96,6 +90,18 @@ impl Job for Measure {
     }
 }
 
+struct ComplexProduct(&'static str);
+
+impl Job for ComplexProduct {
+    type Output = ();
+
+    fn run<V: Lanes>(self) {
+        complex_product::compare::<V>(self.0);
+    }
+}
+
 fn main() {
     NumberType::Double.run(Measure);
+    NumberType::Double.run(ComplexProduct("double"));
+    NumberType::DoubleDouble.run(ComplexProduct("double-double"));
 }

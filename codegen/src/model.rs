@@ -116,4 +116,9 @@ pub struct Observable {
     /// The powers of L with known coefficients, and a kernel with the background part first
     /// and those coefficients after it.
     pub constants: (Vec<i32>, usize),
+    /// If it is made from others, the parameters of `modes`: each an observable, and the inputs
+    /// that it is differentiated by.
+    pub uses: Vec<(String, Vec<String>)>,
+    /// Whether `modes` has a second output, which must vanish on the orbit.
+    pub has_condition: bool,
 }

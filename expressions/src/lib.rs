@@ -12,7 +12,9 @@ mod program;
 #[allow(clippy::all, non_snake_case)]
 mod generated {
     use crate::catalogue::Embedded;
-    pub(crate) use crate::{Arithmetic, Elementary, Observable, Prepared, Program, Sides, Target};
+    pub(crate) use crate::{
+        Arithmetic, Elementary, Limit, Observable, Prepared, Program, Target, Use,
+    };
 
     include!(concat!(env!("OUT_DIR"), "/kernels.rs"));
 }
@@ -24,6 +26,6 @@ pub use generated::{
 };
 pub use load::{embedded_sources, load};
 pub use number::{Arithmetic, Elementary, Target};
-pub use observable::{Observable, Sides};
+pub use observable::{Limit, Observable, Use};
 pub use program::{Function, Prepared, Program, Step};
 pub use selfforce_codegen::{Source, tool};

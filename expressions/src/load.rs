@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use selfforce_codegen::{self as codegen, Formulas, Origin, Report, Source, Table};
 
 use crate::generated::{OBSERVABLES, PROGRAMS, SOURCES, VARIANTS};
-use crate::{Catalogue, Observable, Program, Sides, Variant};
+use crate::{Catalogue, Limit, Observable, Program, Use, Variant};
 
 /// Held while loading, so that threads which want the same files compile them once.
 static LOADED: Mutex<Vec<&'static Catalogue>> = Mutex::new(Vec::new());
@@ -109,6 +109,10 @@ fn observable(declared: &codegen::Observable, programs: &'static [Program]) -> O
         .iter()
         .map(|(name, kernel)| (text(name), &programs[*kernel]));
     let ((pieces, completion), (powers, constants)) = (&declared.completion, &declared.constants);
+    let uses = declared.uses.iter().map(|(name, by)| Use {
+        observable: text(name),
+        by: by.iter().map(text).collect::<Vec<_>>().leak(),
+    });
     Observable {
         name: text(&declared.name),
         meaning: text(&declared.meaning),
@@ -118,9 +122,9 @@ fn observable(declared: &codegen::Observable, programs: &'static [Program]) -> O
         growth: declared.growth,
         derivatives: declared.derivatives,
         sides: match declared.sides.as_str() {
-            "inner" => Sides::Inner,
-            "outer" => Sides::Outer,
-            _ => Sides::Mean,
+            "inner" => Limit::Inner,
+            "outer" => Limit::Outer,
+            _ => Limit::Mean,
         },
         reversal: match declared.reversal.as_str() {
             "even" => Some(1),
@@ -136,5 +140,7 @@ fn observable(declared: &codegen::Observable, programs: &'static [Program]) -> O
         completion: &programs[*completion],
         analytic_powers: powers.clone().leak(),
         constants: &programs[*constants],
+        uses: uses.collect::<Vec<_>>().leak(),
+        has_condition: declared.has_condition,
     }
 }

@@ -4,13 +4,22 @@ use crate::{Program, Variant};
 
 /// The limit that an observable takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sides {
+pub enum Limit {
     /// From inside the orbit.
     Inner,
     /// From outside the orbit.
     Outer,
     /// The mean of the two.
     Mean,
+}
+
+/// Another observable, or a derivative of it along the family of orbits.
+#[derive(Clone, Copy, Debug)]
+pub struct Use {
+    /// Its name.
+    pub observable: &'static str,
+    /// The inputs that it is differentiated by, with repeats.
+    pub by: &'static [&'static str],
 }
 
 /// One observable in one variant.
@@ -31,7 +40,7 @@ pub struct Observable {
     /// The most derivatives that act on the perturbation, which bounds the true growth.
     pub derivatives: u32,
     /// The limit that it takes.
-    pub sides: Sides,
+    pub sides: Limit,
     /// The sign that it takes when time is reversed, if that is declared.
     pub reversal: Option<i32>,
     /// Whether, without spin, it is the same in every orbital plane.
@@ -52,4 +61,8 @@ pub struct Observable {
     pub analytic_powers: &'static [i32],
     /// Gives the part that is free of the perturbation, and then those coefficients.
     pub constants: &'static Program,
+    /// If it is made from others, what `modes` takes to give its value. It then has no other kernel.
+    pub uses: &'static [Use],
+    /// Whether `modes` also gives a number that must vanish on the orbit.
+    pub has_condition: bool,
 }

@@ -216,6 +216,14 @@ fn lookup<W: Copy>(earlier: &[W], later: &[W], operand: usize) -> W {
 }
 
 impl<W: Elementary> Prepared<W> {
+    /// The same in another type, from each result of the orbit stage and its position.
+    pub fn map<U>(&self, convert: impl Fn((usize, &W)) -> U) -> Prepared<U> {
+        Prepared {
+            program: self.program,
+            results: self.results.iter().enumerate().map(convert).collect(),
+        }
+    }
+
     /// The results of the orbit stage, which come before [`Program::later_steps`].
     pub fn constants(&self) -> &[W] {
         &self.results

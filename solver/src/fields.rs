@@ -1,20 +1,36 @@
 //! The fields of one mode away from the particle.
 //!
-//! The solver handles m >= 0. The mode -m is the conjugate mirror image of the mode m, times (-1)^l.
+//! The solver handles m >= 0. The formula files give the mode -m from the mode m.
 
 use selfforce_expressions::Variant;
 use selfforce_expressions::kernels::{
-    metric_mode, radial_solution, regge_wheeler_weight, teukolsky_weight,
+    metric_mode, mirror_angle, mirror_harmonic, mirror_radial, radial_solution,
+    regge_wheeler_weight, teukolsky_weight,
 };
 
 use crate::kernel::{Background, Bound, run_cold};
 use crate::modes::{Batch, Solver};
-use crate::number::{Arithmetic, Complex, Elementary, Job, Lanes, Real, Wide, Widest};
+use crate::number::{Arithmetic, Complex, Job, Lanes, Real, Wide, Widest};
 use crate::radial::{Goal, Pair, Radial};
-use crate::{Error, Mode, RadialCheck, RadialForm, angular};
+use crate::{Error, RadialCheck, RadialForm, angular};
 
 /// A value and its derivative.
 type Jet<W> = [Complex<W>; 2];
+
+/// One mode of one orbit.
+#[derive(Clone, Copy)]
+pub(crate) struct Label {
+    pub background: Background,
+    pub l: u32,
+    pub m: i32,
+}
+
+impl Label {
+    /// (-1)^l.
+    fn degree_parity<W: Arithmetic>(&self) -> W {
+        W::integer(if self.l.is_multiple_of(2) { 1 } else { -1 })
+    }
+}
 
 /// The mode |m| at the particle, in every lane.
 struct Solved<V: Lanes> {
@@ -24,8 +40,8 @@ struct Solved<V: Lanes> {
 }
 
 impl<V: Lanes> Solved<V> {
-    fn new(mode: &Mode) -> Result<Self, Error> {
-        let orbit = Background::of(&mode.orbit).using(mode.formulas.0).bind();
+    fn new(mode: &Label) -> Result<Self, Error> {
+        let orbit = mode.background.bind();
         let orders = vec![mode.m.unsigned_abs(); V::COUNT];
         let batch = Solver::new(&orbit, RadialForm::Teukolsky, mode.l)?
             .degree(mode.l)
@@ -50,7 +66,7 @@ impl<V: Lanes> Solved<V> {
     }
 
     /// The homogeneous solutions (`field` 0), psi_0 (1) or the Hertz potential (2), inner and outer.
-    fn field(&self, mode: &Mode, field: usize, r: Wide<V>) -> Result<[Jet<Wide<V>>; 2], Error> {
+    fn field(&self, mode: &Label, field: usize, r: Wide<V>) -> Result<[Jet<Wide<V>>; 2], Error> {
         let (kernel, there, fields) = (
             self.orbit.kernel(radial_solution::program)?,
             self.reduced(RadialForm::Teukolsky, r)?,
@@ -61,6 +77,7 @@ impl<V: Lanes> Solved<V> {
             let full = run_cold!(radial_solution, kernel, self.l, { r, em: self.em(), reduced: value.into(), reduced_derivative: (value * slope).into() });
             [full.value, full.derivative].map(Complex::from)
         };
+        let mirror = self.orbit.kernel(mirror_radial::program)?;
         let amplitudes = [
             [Complex::integer(1).into(); 2],
             [fields.psi0_inner, fields.psi0_outer],
@@ -70,52 +87,37 @@ impl<V: Lanes> Solved<V> {
             let scale = Complex::from(amplitudes[end]).wide_lane(0)
                 / full(&self.batch.reduced, end, self.orbit.radius)[0];
             let jet = full(&there, end, r).map(|part| part * scale);
-            if mode.m < 0 {
-                jet.map(|part| {
-                    if field > 0 {
-                        part.conj().scale(mirror_sign(mode))
-                    } else {
-                        part.conj()
-                    }
-                })
-            } else {
-                jet
-            }
+            let mirrored = |part: Complex<Wide<V>>| {
+                let image = run_cold!(mirror_radial, mirror, self.l, { degree_parity: mode.degree_parity(), radial_part: part.into() });
+                Complex::from(if field > 0 { image.field } else { image.homogeneous })
+            };
+            if mode.m < 0 { jet.map(mirrored) } else { jet }
         }))
     }
 }
 
-fn mirror_sign<W: Arithmetic>(mode: &Mode) -> W {
-    W::integer(if mode.l.is_multiple_of(2) { 1 } else { -1 })
-}
-
 /// The eigenvalue, the harmonic and its slope.
-fn harmonic<V: Lanes>(mode: &Mode, theta: Widest) -> Result<[Wide<V>; 3], Error> {
-    let theta = Real::from_widest(if mode.m < 0 {
-        Widest::pi() - theta
-    } else {
-        theta
-    });
-    let [eigenvalue, value, slope] = angular::at_angle::<V>(
-        &Background::of(&mode.orbit).using(mode.formulas.0).bind(),
+fn harmonic<V: Lanes>(mode: &Label, theta: Widest) -> Result<[Wide<V>; 3], Error> {
+    let (orbit, theta) = (mode.background.bind(), Real::from_widest(theta));
+    let at = |theta| angular::at_angle::<V>(&orbit, mode.l, mode.m.unsigned_abs(), theta);
+    if mode.m >= 0 {
+        return at(theta);
+    }
+    let angle = run_cold!(
+        mirror_angle,
+        orbit.kernel(mirror_angle::program)?,
         mode.l,
-        mode.m.unsigned_abs(),
-        theta,
-    )?;
-    Ok(if mode.m < 0 {
-        [
-            eigenvalue,
-            value * mirror_sign(mode),
-            -slope * mirror_sign(mode),
-        ]
-    } else {
-        [eigenvalue, value, slope]
-    })
+        { theta }
+    )
+    .theta;
+    let [eigenvalue, harmonic, harmonic_slope] = at(angle)?;
+    let image = run_cold!(mirror_harmonic, orbit.kernel(mirror_harmonic::program)?, mode.l, { degree_parity: mode.degree_parity(), harmonic, harmonic_slope });
+    Ok([eigenvalue, image.value, image.slope])
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct FieldsAt<'a> {
-    pub mode: &'a Mode,
+    pub mode: &'a Label,
     pub radius: Widest,
     pub field: usize,
 }
@@ -136,7 +138,7 @@ impl Job for FieldsAt<'_> {
 /// Gives the eigenvalue with a 1 for scale, and the harmonic with its slope.
 #[derive(Clone, Copy)]
 pub(crate) struct HarmonicAt<'a> {
-    pub mode: &'a Mode,
+    pub mode: &'a Label,
     pub theta: Widest,
 }
 
@@ -152,7 +154,7 @@ impl Job for HarmonicAt<'_> {
 
 #[derive(Clone, Copy)]
 pub(crate) struct MetricAt<'a> {
-    pub mode: &'a Mode,
+    pub mode: &'a Label,
     pub radius: Widest,
     pub theta: Widest,
     pub outside: bool,
@@ -178,7 +180,7 @@ impl Job for MetricAt<'_> {
     }
 }
 
-pub(crate) struct RadialChecks<'a>(pub &'a Mode);
+pub(crate) struct RadialChecks<'a>(pub &'a Label);
 
 impl Job for RadialChecks<'_> {
     type Output = Result<RadialCheck, Error>;

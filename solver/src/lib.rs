@@ -26,6 +26,8 @@
 // In the order in which data flows through them.
 mod api;
 
+mod derived;
+
 mod bound;
 mod search;
 
@@ -39,6 +41,7 @@ mod fields;
 mod modes;
 
 mod sum;
+mod values;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -51,16 +54,17 @@ extern crate self as selfforce;
 pub use api::along::{Curve, ForcePart, FourierTerm, MAX_POINTS, Phase, Profile, Sampling, along};
 pub use api::catalogue::{FORMULA_HASH, observables};
 pub use api::compute::{compute, compute_with, modes, printed_force_offset};
-pub use api::decimal::{ComplexDecimal, Decimal};
-pub use api::error::Error;
 pub use api::formulas::Formulas;
 pub use api::isco::isco_shift;
-pub use api::mode::{AngularValue, MetricValue, Mode, RadialCheck, RadialValue};
-pub use api::monitor::Monitor;
+pub use api::mode::{AngularValue, MetricValue, Mode, RadialValue};
 pub use api::orbit::{Orbit, rough_frequency, separatrix};
-pub use api::results::{
-    ComplexEstimate, DegreeMode, Estimate, HarmonicMode, Modes, Observable, ObservableModes,
-    Outcome, Parameter, Radiation, Sides, Solution, TailFit, Wave,
-};
-pub use api::settings::{MAX_BITS, MAX_DIGITS, MAX_LMAX, Precision, RadialForm, Settings};
+pub use api::results::{DegreeMode, Modes, Observable, ObservableModes, Outcome, Solution, Wave};
+pub use api::settings::Settings;
 pub use api::status::{Status, isolated};
+pub use values::choices::{MAX_BITS, MAX_DIGITS, MAX_LMAX, Precision, RadialForm};
+pub use values::decimal::{ComplexDecimal, Decimal};
+pub use values::error::Error;
+pub use values::listed::{
+    ComplexEstimate, Estimate, HarmonicMode, Parameter, RadialCheck, Radiation, Sides, TailFit,
+};
+pub use values::monitor::Monitor;

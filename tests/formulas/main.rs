@@ -1,6 +1,7 @@
 //! Users' formula files: loaded at run time, built in, and exported.
 
 mod compatibility;
+mod derived;
 mod export;
 mod loading;
 mod mistakes;

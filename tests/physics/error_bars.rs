@@ -36,9 +36,10 @@ fn ratios(
     choose: impl Fn(&mut fastrand::Rng, &Orbit, &[&str]) -> Settings,
 ) -> Vec<f64> {
     let orbit = random_orbit(random);
-    let available = observables()
-        .into_iter()
-        .filter(|observable| observable.with_spin || orbit.spin().is_zero());
+    let all = asking(&["all"], 1).observable_names_on(&orbit).unwrap();
+    let available = observables().into_iter().filter(|observable| {
+        !observable.per_mode && all.iter().any(|name| name == observable.name)
+    });
     let mut names = random.choose_multiple(available.map(|observable| observable.name), 3);
     names.push("redshift");
     let settings = choose(random, &orbit, &names);

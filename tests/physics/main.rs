@@ -1,6 +1,7 @@
 //! The library against published values, reference values and its own error bars.
 
 mod bound;
+mod derived;
 mod error_bars;
 mod fields;
 mod kerr;
@@ -8,6 +9,7 @@ mod lanes;
 mod mode_errors;
 mod orbits;
 mod public_data;
+mod refit;
 mod schwarzschild;
 mod search;
 

@@ -281,7 +281,6 @@ fn the_isco_shift() {
 }
 
 #[test]
-#[ignore = "takes minutes"]
 fn the_isco_shift_keeps_its_error_bar_at_twenty_digits() {
     let [coarse, fine] = [12, 20].map(|digits| {
         isco_shift(&0.into(), &asking(&[], digits), &())

@@ -75,7 +75,7 @@ impl Expander {
                 None => ring.variable(Atom::Symbol(symbol), graph.symbols[symbol].stage, false)?,
             },
             Node::Jet(_) => return Ok([(id, Fraction::number(1))].into()),
-            Node::Solution(solution) => {
+            Node::OdeSolution(solution) => {
                 let value = graph.solution_value(solution);
                 self.fraction(graph, ring, value)?
             }

@@ -27,6 +27,7 @@ fn row(variant: &Variant, observable: &Observable) -> TokenStream {
         name,
         meaning,
         units,
+        has_condition,
         gauge,
         derivatives,
         part,
@@ -56,6 +57,10 @@ fn row(variant: &Variant, observable: &Observable) -> TokenStream {
         (&observable.completion, &observable.constants);
     let [modes, completion, constants] =
         [observable.modes, *completion, *constants].map(|kernel| variant.reference(kernel));
+    let uses = observable
+        .uses
+        .iter()
+        .map(|(name, by)| quote!(Use { observable: #name, by: &[#(#by),*] }));
     quote! {
         Observable {
             name: #name,
@@ -65,7 +70,7 @@ fn row(variant: &Variant, observable: &Observable) -> TokenStream {
             variant: Variant::#ident,
             growth: #growth,
             derivatives: #derivatives,
-            sides: Sides::#sides,
+            sides: Limit::#sides,
             reversal: #reversal,
             any_plane: #any_plane,
             per_mode: #per_mode,
@@ -76,6 +81,8 @@ fn row(variant: &Variant, observable: &Observable) -> TokenStream {
             completion: #completion,
             analytic_powers: &[#(#powers),*],
             constants: #constants,
+            uses: &[#(#uses),*],
+            has_condition: #has_condition,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Differentiation, with higher derivatives reduced by the ODEs, and what builds on it.
 
-use super::{Function, Graph, Id, Jet, Node, ONE, Ode, Rational, Solution, Substitution, ZERO};
+use super::{Function, Graph, Id, Jet, Node, ONE, Ode, OdeSolution, Rational, Substitution, ZERO};
 use crate::fault::Fault;
 
 impl Graph {
@@ -54,7 +54,7 @@ impl Graph {
                 }
                 self.weighted_sum(terms)
             }
-            Node::Call(_, argument) | Node::Solution(Solution { argument, .. }) => {
+            Node::Call(_, argument) | Node::OdeSolution(OdeSolution { argument, .. }) => {
                 match change(self, argument) {
                     ZERO => ZERO,
                     inner => {
@@ -76,7 +76,7 @@ impl Graph {
     fn outer_derivative(&mut self, id: Id) -> Id {
         let half = Rational::new(1, 2);
         match self[id] {
-            Node::Solution(solution) => self.next_derivative(solution),
+            Node::OdeSolution(solution) => self.next_derivative(solution),
             Node::Call(Function::Exp, _) => id,
             Node::Call(Function::Ln, x) => self.divide(ONE, x),
             Node::Call(Function::Sin, x) => self.call(Function::Cos, x),
@@ -104,10 +104,10 @@ impl Graph {
         }
     }
 
-    fn next_derivative(&mut self, solution: Solution) -> Id {
+    fn next_derivative(&mut self, solution: OdeSolution) -> Id {
         let ode = &self.odes[solution.ode];
         if solution.order + 1 < ode.values.len() {
-            return self.intern(Node::Solution(Solution {
+            return self.intern(Node::OdeSolution(OdeSolution {
                 order: solution.order + 1,
                 ..solution
             }));
@@ -222,7 +222,7 @@ impl Graph {
         let mut substitution = Substitution::default();
         let mut top = unknown;
         for order in 0..values.len() {
-            let solution = Solution {
+            let solution = OdeSolution {
                 ode,
                 order,
                 conjugate: false,
@@ -230,7 +230,7 @@ impl Graph {
             };
             substitution
                 .nodes
-                .insert(top, self.intern(Node::Solution(solution)));
+                .insert(top, self.intern(Node::OdeSolution(solution)));
             top = self.derivative(top, variable);
         }
         let solution = *substitution.nodes.get(&unknown)?;

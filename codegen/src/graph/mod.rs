@@ -120,7 +120,7 @@ pub(crate) struct Field {
 
 /// A solution of an ODE, or one of its derivatives below the ODE's order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Solution {
+pub(crate) struct OdeSolution {
     pub ode: usize,
     pub order: usize,
     pub conjugate: bool,
@@ -144,7 +144,7 @@ pub(crate) enum Node {
     Pi,
     Symbol(usize),
     Jet(Jet),
-    Solution(Solution),
+    OdeSolution(OdeSolution),
     /// Terms with their coefficients.
     Sum(Vec<(Id, Rational)>),
     /// Factors with their exponents.
@@ -385,7 +385,9 @@ fn children(node: &Node) -> Vec<Id> {
     match node {
         Node::Sum(terms) => terms.iter().map(|term| term.0).collect(),
         Node::Product(factors) => factors.iter().map(|factor| factor.0).collect(),
-        Node::Call(_, argument) | Node::Solution(Solution { argument, .. }) => vec![*argument],
+        Node::Call(_, argument) | Node::OdeSolution(OdeSolution { argument, .. }) => {
+            vec![*argument]
+        }
         _ => Vec::new(),
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Graph, I, Id, Jet, Node, Solution};
+use super::{Graph, I, Id, Jet, Node, OdeSolution};
 use crate::fault::Fault;
 
 /// Simultaneous replacements.
@@ -54,9 +54,9 @@ impl Graph {
                 let argument = replace(self, argument);
                 self.call(function, argument)
             }
-            Node::Solution(solution) => {
+            Node::OdeSolution(solution) => {
                 let argument = replace(self, solution.argument);
-                self.intern(Node::Solution(Solution {
+                self.intern(Node::OdeSolution(OdeSolution {
                     argument,
                     ..solution
                 }))
@@ -112,8 +112,8 @@ impl Graph {
         }
         let result = match self[id] {
             Node::ImaginaryUnit => self.scaled(I, -1),
-            Node::Solution(solution) if !self.odes[solution.ode].real => {
-                self.intern(Node::Solution(Solution {
+            Node::OdeSolution(solution) if !self.odes[solution.ode].real => {
+                self.intern(Node::OdeSolution(OdeSolution {
                     conjugate: !solution.conjugate,
                     ..solution
                 }))
@@ -125,7 +125,7 @@ impl Graph {
     }
 
     /// The value that an ODE's declaration gives to this derivative of its solution.
-    pub fn solution_value(&mut self, solution: Solution) -> Id {
+    pub fn solution_value(&mut self, solution: OdeSolution) -> Id {
         let value = self.odes[solution.ode].values[solution.order];
         if solution.conjugate {
             self.conjugate(value)
@@ -142,7 +142,7 @@ impl Graph {
             for node in self.reachable(&roots) {
                 match self[node] {
                     _ if node == symbol => return true,
-                    Node::Solution(inner) if !odes.contains(&inner.ode) => odes.push(inner.ode),
+                    Node::OdeSolution(inner) if !odes.contains(&inner.ode) => odes.push(inner.ode),
                     _ => {}
                 }
             }

@@ -110,7 +110,7 @@ impl Walk<'_> {
             Node::Pi => [Some(self.builder.push(Op::Pi)), None],
             Node::Symbol(symbol) => [Some(self.input(symbol)?), None],
             Node::Jet(_) => return Err(Fault::Nonlinear.at(self.span)),
-            Node::Solution(solution) => {
+            Node::OdeSolution(solution) => {
                 let value = self.graph.solution_value(solution);
                 self.parts(value)?
             }

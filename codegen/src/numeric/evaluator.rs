@@ -89,7 +89,7 @@ impl Evaluator {
                 Real::from_f64(draw((self.seed, symbol), range)).into()
             }
             Node::Jet(jet) => Real::from_f64(draw((self.seed, jet), (-1.0, 1.0))).into(),
-            Node::Solution(solution) => {
+            Node::OdeSolution(solution) => {
                 let value = graph.solution_value(solution);
                 self.value(graph, value)
             }

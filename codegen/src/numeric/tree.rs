@@ -68,7 +68,7 @@ fn whole(graph: &mut Graph, output: &Output, point: &[(Id, Id)], fixed: &[(Id, I
     loop {
         let mut replacements = fixed.to_vec();
         for node in graph.reachable(&[value]) {
-            if let Node::Solution(solution) = graph[node] {
+            if let Node::OdeSolution(solution) = graph[node] {
                 replacements.push((node, graph.solution_value(solution)));
             }
         }
@@ -206,7 +206,7 @@ impl Tree<'_> {
             Node::Call(function, argument) => {
                 format!(r#"["call", "{}", {}]"#, function.name(), place(argument))
             }
-            Node::Jet(_) | Node::Solution(_) => {
+            Node::Jet(_) | Node::OdeSolution(_) => {
                 unreachable!("a kernel's fields and solutions all have values")
             }
         };

@@ -48,7 +48,7 @@ impl Resolver<'_> {
                 })?;
                 Ok(
                     value
-                        .map(|id| (0..order).fold(id, |id, _| self.graph.derivative(id, variable))),
+                        .map(|id| (0..order).fold(id, |id, _| self.total_derivative(id, variable))),
                 )
             }
             ("partial", [_], []) | ("nabla", [_], [] | [_]) => {

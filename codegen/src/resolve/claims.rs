@@ -89,9 +89,16 @@ impl<'a> Claims<'a> {
                 let second = first.align(&second, resolver.graph.coordinates.len(), right.span)?;
                 Ok(first.components.into_iter().zip(second).collect())
             }
-            (kind, Some(StatementKind::Gauge { perturbation, .. })) => {
+            (
+                kind,
+                Some(StatementKind::Gauge {
+                    name: gauge,
+                    perturbation,
+                }),
+            ) => {
                 let name = members(kind).map_or("", |(name, _)| &name.text);
-                let response = resolver.response(name, claim.statement.span, perturbation)?;
+                let response =
+                    resolver.response(name, claim.statement.span, gauge, perturbation)?;
                 Ok(vec![(response, ZERO)])
             }
             _ => Ok(Vec::new()),
@@ -124,10 +131,31 @@ fn declares_gauge(statement: &Statement, gauge: &str) -> bool {
 
 impl Resolver<'_> {
     /// The first-order change of an observable at the point, under this perturbation.
-    fn response(&mut self, observable: &str, span: Span, perturbation: &Expr) -> Result<Id> {
+    fn response(
+        &mut self,
+        observable: &str,
+        span: Span,
+        gauge: &str,
+        perturbation: &Expr,
+    ) -> Result<Id> {
         let value = self
             .member(&format!("{observable}.value"), span)?
             .as_plain(span)?;
+        // One that is made from others can claim a gauge only through them.
+        for used in self.results_in(&[value]) {
+            let mut observables = self.usable_observables().map(|(definition, _)| definition);
+            if !observables
+                .any(|own| own.name.text == used.observable && declares_gauge(own.statement, gauge))
+            {
+                return Err(span.error(
+                    format!(
+                        "this claims the gauge \"{gauge}\", but `{}` does not",
+                        used.observable
+                    ),
+                    "remove `gauge`, or give another",
+                ));
+            }
+        }
         let (fields, point) = (self.perturbation_values(perturbation)?, self.point(None)?);
         let linear = self.graph.linearize(value);
         // At the point first, where the background is simplest.

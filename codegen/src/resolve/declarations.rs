@@ -197,7 +197,9 @@ impl<'a> Resolver<'a> {
         match &statement.kind {
             StatementKind::Operator {
                 parameters, value, ..
-            } => self.scopes.check_names(value, parameters)?,
+            } => self
+                .scopes
+                .check_names(value, &self.with_observables(parameters))?,
             StatementKind::Point { .. } => model.point = self.point(None)?,
             StatementKind::Assume(values) => {
                 for value in values {

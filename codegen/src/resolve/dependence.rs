@@ -7,7 +7,7 @@ use crate::diagnostic::{Result, Span};
 use crate::graph::{Id, Node, Stage};
 
 const SOLVED_HINT: &str = "the solver finds it anew for each orbit; declare the quantity itself as \
-    an observable, and take differences of its values between orbits";
+    an observable, and differentiate that by its name, as in `value = per_frequency(redshift);`";
 
 impl Resolver<'_> {
     /// Checks that `values` may be differentiated by the symbol `input`, or have it replaced.
@@ -40,7 +40,7 @@ impl Resolver<'_> {
                         SOLVED_HINT,
                     );
                 }
-                Node::Solution(solution) if self.graph.ode_holds(solution.ode, input) => {
+                Node::OdeSolution(solution) if self.graph.ode_holds(solution.ode, input) => {
                     let hint = "declare another `ode` for the changed solution";
                     return refuse("the solution of an ODE", hint);
                 }

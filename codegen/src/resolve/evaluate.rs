@@ -50,6 +50,7 @@ impl Resolver<'_> {
                 for &input in substitution.nodes.keys() {
                     self.check_dependence(&value.components, input, span)?;
                 }
+                self.carry_to_results(&value.components, &mut substitution, span)?;
                 value.map(|id| self.graph.substitute(id, &mut substitution))
             }
             ExprKind::At(inner, name) => {
@@ -122,6 +123,11 @@ impl Resolver<'_> {
                 "pi" => return Ok(Value::scalar(PI)),
                 _ => {}
             }
+        }
+        if self.scopes.find(name, span)?.is_none()
+            && let Some(result) = self.result(name, span)?
+        {
+            return Ok(result);
         }
         self.value_of(self.scopes.get(name, span)?, span)
     }

@@ -11,9 +11,12 @@ mod resolver;
 
 mod definitions;
 mod dependence;
+mod derived;
+mod entries;
 mod evaluate;
 mod geometry;
 mod members;
+mod results;
 
 mod builtins;
 mod claims;

@@ -1,127 +1,14 @@
 //! An observable's declaration, turned into one kernel for each perturbation that it is applied to.
 
+use super::entries::{Entries, add_kernel, real_output};
 use super::resolver::Resolver;
 use super::scope::{Definition, unique};
-use crate::diagnostic::{Result, Span, suggest};
+use crate::diagnostic::{Result, Span};
 use crate::graph::{Id, ZERO};
-use crate::model::{Form, Interface, Kernel, Model, Observable, Output, Shape};
-use crate::syntax::ast::{Entry, Expr, ExprKind, Name, Statement, StatementKind};
+use crate::model::{Form, Interface, Model, Observable, Output};
+use crate::syntax::ast::{Entry, Expr, ExprKind, Statement, StatementKind};
 
-const TEXT_KEYS: [&str; 2] = ["units", "gauge"];
-const FORMULA_KEYS: [&str; 9] = [
-    "per",
-    "form",
-    "value",
-    "growth",
-    "sides",
-    "part",
-    "completion",
-    "reversal",
-    "plane",
-];
 const MOST_GROWTH: i32 = 8;
-
-/// The entries of one declaration.
-struct Entries<'a> {
-    name: &'a Name,
-    entries: Vec<&'a Entry>,
-}
-
-impl<'a> Entries<'a> {
-    fn check_keys(&self) -> Result<()> {
-        let mut seen = Vec::new();
-        for entry in &self.entries {
-            let (key, allowed) = match entry {
-                Entry::Text(key, _) => (key, &TEXT_KEYS[..]),
-                Entry::Formula(key, _) => (key, &FORMULA_KEYS[..]),
-                _ => continue,
-            };
-            if !allowed.contains(&key.text.as_str()) {
-                let all = "`units` and `gauge` take text in quotes; `value`, `growth`, `sides`, `part` and `completion` take none";
-                return Err(key.span.error(
-                    format!("unexpected key `{}`", key.text),
-                    suggest(&key.text, allowed.iter().copied(), all),
-                ));
-            }
-            seen.push(unique(key, seen.contains(&key.text))?);
-        }
-        Ok(())
-    }
-
-    fn text(&self, wanted: &str) -> String {
-        let found = self.entries.iter().find_map(|entry| match entry {
-            Entry::Text(key, text) if key.text == wanted => Some(text.as_str()),
-            _ => None,
-        });
-        found.unwrap_or("not stated").to_owned()
-    }
-
-    fn formula(&self, wanted: &str) -> Option<&'a Expr> {
-        self.entries.iter().find_map(|entry| match entry {
-            Entry::Formula(key, value) if key.text == wanted => Some(value),
-            _ => None,
-        })
-    }
-
-    fn required(&self, wanted: &str, example: &str) -> Result<&'a Expr> {
-        self.formula(wanted).ok_or_else(|| {
-            self.name.span.error(
-                format!("`{}` has no `{wanted}`", self.name.text),
-                format!("add a line such as `{wanted} = {example};`"),
-            )
-        })
-    }
-
-    /// Which of `choices` the key names. Left out, it is `default`.
-    fn choice(&self, key: &str, choices: &[&str], default: &str) -> Result<usize> {
-        let (word, span) = match self.formula(key) {
-            Some(Expr {
-                kind: ExprKind::Name(word),
-                span,
-            }) => (word.as_str(), *span),
-            Some(other) => ("", other.span),
-            None => (default, self.name.span),
-        };
-        choices.iter().position(|&choice| choice == word).ok_or_else(|| {
-            let mut hint = format!("`{key}` is one of: {}", choices.join(", "));
-            if ["part", "completion"].contains(&key) {
-                hint += "; for one that only some variant has, start this file with that `variant` line";
-            }
-            span.error(format!("unknown {key} `{word}`"), hint)
-        })
-    }
-}
-
-fn real_output(name: &str, span: Span, value: Id, form: Form) -> Output {
-    Output {
-        name: name.to_owned(),
-        span,
-        shape: Shape::Real,
-        value,
-        form,
-    }
-}
-
-fn add_kernel(
-    model: &mut Model,
-    name: String,
-    span: Span,
-    interface: Option<&Interface>,
-    outputs: Vec<Output>,
-) -> usize {
-    let (cold, parameters) = interface.map_or((true, Vec::new()), |interface| {
-        (interface.cold, interface.symbols.clone())
-    });
-    model.kernels.push(Kernel {
-        name,
-        span,
-        cold,
-        is_table: false,
-        parameters,
-        outputs,
-    });
-    model.kernels.len() - 1
-}
 
 impl<'a> Resolver<'a> {
     /// The value that a tensor gives to each field of the perturbation.
@@ -202,6 +89,17 @@ impl<'a> Resolver<'a> {
         )?;
         let formula = entries.required("value", "linear(...)")?;
         let value = self.plain(formula, &[])?;
+        if !self.results_in(&[value]).is_empty() {
+            let derived = self.derived_observable(statement, &entries, value, model)?;
+            model.observables.push(derived);
+            return Ok(());
+        }
+        if let Some(condition) = entries.formula("only_where") {
+            return Err(condition.span.error(
+                "only an observable that is made from others can have `only_where`",
+                "remove it, or put it on a second observable whose value is this one's name",
+            ));
+        }
         let growth = match entries.required("growth", "0")? {
             Expr {
                 kind: ExprKind::Name(word),
@@ -340,6 +238,8 @@ impl<'a> Resolver<'a> {
             terms,
             completion,
             constants,
+            uses: Vec::new(),
+            has_condition: false,
         });
         Ok(())
     }

@@ -13,6 +13,15 @@ use crate::syntax::ast::Statement;
 /// The arguments of the operator being applied.
 pub(super) type Locals<'l> = &'l [(&'l str, Value)];
 
+/// An observable's result, or a derivative of it.
+#[derive(Clone)]
+pub(super) struct ResultSymbol {
+    pub symbol: Id,
+    pub observable: String,
+    /// The inputs that it is differentiated by, in order and with repeats.
+    pub by: Vec<Id>,
+}
+
 pub(super) struct Resolver<'a> {
     pub graph: Graph,
     pub statements: Vec<&'a Statement>,
@@ -28,6 +37,8 @@ pub(super) struct Resolver<'a> {
     pub christoffels: FxHashMap<Vec<Id>, Vec<Id>>,
     /// The symbols of the inputs that are declared `solved`.
     pub solved: FxHashSet<Id>,
+    /// The symbols that stand for observables and their derivatives.
+    pub results: Vec<ResultSymbol>,
     /// The statement of the claim being resolved.
     pub claim: Option<Span>,
     /// For each statement, those that it has read.
@@ -55,6 +66,7 @@ impl<'a> Resolver<'a> {
             divisors: FxHashMap::default(),
             christoffels: FxHashMap::default(),
             solved: FxHashSet::default(),
+            results: Vec::new(),
             claim: None,
             reads: FxHashMap::default(),
         })

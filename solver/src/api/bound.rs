@@ -5,10 +5,12 @@ use std::f64::consts::LOG10_2;
 use selfforce_expressions::Variant;
 
 use super::catalogue::Compiled;
+use super::derived;
 use super::per_mode;
 use super::report::{complex_estimate, error_bar, estimate};
 use crate::angular::LOWEST_DEGREE;
 use crate::bound::{self, Constants, DISPLACED, Demand, Elements, Kind, Sums, Task, WaveRecord};
+use crate::derived::is_derived;
 use crate::number::{Arithmetic, NumberType, Size, Widest};
 use crate::sum::Bounded;
 use crate::{
@@ -16,7 +18,6 @@ use crate::{
     Wave,
 };
 
-const DEFAULT_HOURS: f64 = 24.0;
 /// The fluxes that go with each listed wave. The first two also steer every search for waves.
 const LISTED_FLUXES: [&str; 6] = [
     "flux_infinity",
@@ -66,7 +67,7 @@ pub(super) fn demand(settings: &Settings) -> Demand {
         lmax: settings.lmax,
         lmin: settings.lmin,
         number: settings.precision.map(NumberType::from),
-        hours: settings.max_hours.unwrap_or(DEFAULT_HOURS),
+        hours: settings.hours(),
     }
 }
 
@@ -153,6 +154,12 @@ pub(super) fn check(
     settings: &Settings,
     observables: &[Compiled],
 ) -> Result<(), Error> {
+    for observable in observables
+        .iter()
+        .filter(|observable| is_derived(observable))
+    {
+        derived::check(orbit, settings, observable)?;
+    }
     groups(orbit, settings, observables, false)
         .iter()
         .try_for_each(|group| bound::check(&group.task(&()), &demand(settings)))
@@ -187,17 +194,24 @@ fn sums(
     let (general, special): (Vec<Compiled>, Vec<Compiled>) = chosen
         .iter()
         .partition(|observable| observable.variant == Variant::Bound);
-    if general.is_empty() {
+    let (made_from_others, special): (Vec<Compiled>, Vec<Compiled>) = special
+        .into_iter()
+        .partition(|observable| is_derived(observable));
+    if general.is_empty() && made_from_others.is_empty() {
         return circular(&special);
     }
     let lists = detailed && !orbit.is_circular();
     let groups = groups(orbit, settings, &general, lists);
-    if groups.len() > 1 {
-        check(orbit, settings, &general)?;
+    if groups.len() > 1 || (chosen.len() > 1 && !made_from_others.is_empty()) {
+        check(orbit, settings, chosen)?;
     }
     let mut all = constants(orbit, settings, &general)?;
     if !special.is_empty() {
         all = all.join(circular(&special)?);
+    }
+    for observable in made_from_others {
+        let solution = derived::solve(orbit, settings, observable, monitor)?;
+        all = all.join(Modes::of_totals(solution));
     }
     for group in groups {
         all = all.join(summed(orbit, settings, &group, monitor, lists)?);

@@ -4,6 +4,7 @@ use selfforce_expressions::Variant;
 
 use crate::angular::LOWEST_DEGREE;
 use crate::bound::DISPLACED;
+use crate::derived::exists_at_every_radius;
 use crate::{
     Error, Formulas, MAX_BITS, MAX_DIGITS, MAX_LMAX, Observable, Orbit, Precision, RadialForm,
     Settings,
@@ -56,6 +57,8 @@ impl Formulas {
             }
         };
         let mut compiled: Vec<Compiled> = self.0.observables.iter().collect();
+        // Programs that go through this list expect each entry to hold on the orbit that they chose.
+        compiled.retain(|observable| !observable.has_condition);
         compiled.sort_by_key(|observable| (observable.name, observable.variant == Variant::Bound));
         let mut all: Vec<Observable> = compiled.into_iter().map(describe).collect();
         all.dedup_by_key(|observable| observable.name);
@@ -199,7 +202,9 @@ impl Settings {
         let mut chosen: Vec<Compiled> = Vec::new();
         let holds = |found: Compiled| can_be_displaced || found.part != DISPLACED;
         let available = |name: &str| {
-            self.formulas.find(name, variant).is_some_and(holds)
+            self.formulas
+                .find(name, variant)
+                .is_some_and(|found| holds(found) && exists_at_every_radius(found))
                 && !(variant == Variant::Bound && FORCES.contains(&name))
         };
         for name in

@@ -8,8 +8,8 @@ use super::report::{estimate, mode_error, sides};
 use crate::angular::LOWEST_DEGREE;
 use crate::kernel::{Background, degree};
 use crate::modes::{Share, Task};
-use crate::number::{Big, Lanes, Size};
-use crate::search::{self, Attempt};
+use crate::number::{Big, Lanes};
+use crate::search::{Attempt, Forecast, Found, Search, Summation};
 use crate::{
     DegreeMode, Error, Modes, Monitor, ObservableModes, Orbit, Outcome, Settings, Solution,
 };
@@ -79,11 +79,12 @@ fn circular_modes(
     let Solved {
         solution,
         mut attempt,
+        found,
     } = solve(orbit, settings, observables, monitor, true)?;
     attempt
         .degrees
-        .truncate((attempt.lmax + 1 - LOWEST_DEGREE) as usize);
-    let bits = attempt.number.bits();
+        .truncate((found.effort.lmax + 1 - LOWEST_DEGREE) as usize);
+    let bits = found.effort.number.bits();
     let error = |share: &Share| {
         let largest = share.value.inner.abs().max(share.value.outer.abs());
         mode_error(share.noise, largest, bits)
@@ -118,7 +119,7 @@ fn circular_modes(
                 .iter()
                 .map(error)
                 .collect(),
-            fit: attempt.totals[place].fit.clone(),
+            fit: found.totals[place].fit.clone(),
         }
     };
     let observables = observables.iter().enumerate().map(describe).collect();
@@ -134,18 +135,19 @@ fn circular_modes(
     })
 }
 
-struct Solved {
+struct Solved<'a> {
     solution: Solution,
-    attempt: Attempt,
+    attempt: Attempt<'a>,
+    found: Found,
 }
 
-fn solve(
+fn solve<'a>(
     orbit: &Orbit,
     settings: &Settings,
-    observables: &[Compiled],
-    monitor: &dyn Monitor,
+    observables: &'a [Compiled],
+    monitor: &'a dyn Monitor,
     detailed: bool,
-) -> Result<Solved, Error> {
+) -> Result<Solved<'a>, Error> {
     let background = Background::of(orbit).using(settings.formulas.0);
     let task = Task {
         background,
@@ -154,27 +156,35 @@ fn solve(
         detailed,
         monitor,
     };
-    let search::Outcome {
-        attempt,
-        shortfalls,
-    } = search::search(&task, settings)?;
-    // A closed form is known to hundreds of digits, which nobody has asked to see.
-    let working = Size(-f64::from(attempt.number.bits())).digits();
-    let most_digits = working.max(settings.digits.unwrap_or(0).into()) + 2.0;
-    let outcomes = observables.iter().zip(&attempt.totals).zip(shortfalls).map(
-        |((observable, total), shortfall)| Outcome {
-            name: observable.name.to_owned(),
-            estimate: estimate(total.result.at_most_digits(most_digits)),
-            shortfall,
+    let (mut attempt, forecast) = (Attempt::new(task), Forecast::new(&background, observables)?);
+    let search = Search {
+        demand: settings.demand(),
+        forecast: &forecast,
+        summation: &Summation {
+            decay: forecast.decay,
+            lmin: settings.lmin,
+            detailed,
         },
-    );
+    };
+    let found = search.run(&mut attempt)?;
+    // A closed form is known to hundreds of digits, which nobody has asked to see.
+    let most_digits = (found.effort.number.digits()).max(settings.digits.unwrap_or(0).into()) + 2.0;
+    let outcome = |(place, observable): (usize, &Compiled)| Outcome {
+        name: observable.name.to_owned(),
+        estimate: estimate(found.totals[place].result.at_most_digits(most_digits)),
+        shortfall: found.shortfalls[place].clone(),
+    };
     let solution = Solution {
         orbit: orbit.clone(),
-        lmax: attempt.lmax,
-        precision: attempt.number.into(),
-        outcomes: outcomes.collect(),
+        lmax: found.effort.lmax,
+        precision: found.effort.number.into(),
+        outcomes: observables.iter().enumerate().map(outcome).collect(),
     };
-    Ok(Solved { solution, attempt })
+    Ok(Solved {
+        solution,
+        attempt,
+        found,
+    })
 }
 
 /// What the table of F^r in Shah et al. (2010) has on top of the outer limit. For `selfforce paper`.

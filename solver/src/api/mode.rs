@@ -4,12 +4,14 @@ use std::array::from_fn;
 
 use super::report::right_digits;
 use crate::angular::LOWEST_DEGREE;
-use crate::fields::{FieldsAt, HarmonicAt, MetricAt, RadialChecks};
+use crate::fields::{FieldsAt, HarmonicAt, Label, MetricAt, RadialChecks};
 use crate::kernel::Background;
 use crate::number::{
     Big, Bounded, Complex, Elementary, Job, Lanes, NumberType, Real, Size, Widest,
 };
-use crate::{ComplexDecimal, Decimal, Error, Formulas, MAX_LMAX, Orbit, Settings, Sides};
+use crate::{
+    ComplexDecimal, Decimal, Error, Formulas, MAX_LMAX, Orbit, RadialCheck, Settings, Sides,
+};
 
 /// The fields of one mode of the particle's perturbation, for building on.
 ///
@@ -79,18 +81,6 @@ pub struct MetricValue {
     pub h33: ComplexDecimal,
 }
 
-/// How well the radial solver does on one mode in double precision.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct RadialCheck {
-    /// The relative standard deviation of the Teukolsky form's Wronskian, from r0 to 2 r0.
-    pub teukolsky_wronskian: f64,
-    /// The same for the Sasaki-Nakamura form, which exists only without spin.
-    pub sasaki_nakamura_wronskian: Option<f64>,
-    /// How far the two forms' R'/R differ at r0, relative to its jump from the inner to the outer solution.
-    pub difference: Option<f64>,
-}
-
 impl Mode {
     /// Fails unless 2 ≤ l ≤ [`MAX_LMAX`] and |m| ≤ l.
     pub fn new(orbit: &Orbit, l: u32, m: i32, digits: u32) -> Result<Self, Error> {
@@ -142,7 +132,10 @@ impl Mode {
     /// The harmonic at polar angle `theta`, strictly between 0 and π.
     pub fn harmonic(&self, theta: &Decimal) -> Result<AngularValue, Error> {
         let theta = checked_angle(theta)?;
-        let [eigenvalue, angular] = self.settled(HarmonicAt { mode: self, theta })?;
+        let [eigenvalue, angular] = self.settled(HarmonicAt {
+            mode: &self.label(),
+            theta,
+        })?;
         let [eigenvalue, value, derivative] =
             [&eigenvalue[0], &angular[0], &angular[1]].map(|number| number.re.clone());
         Ok(AngularValue {
@@ -155,7 +148,7 @@ impl Mode {
     /// The reconstructed metric. At r = r0 it is the limit from outside.
     pub fn metric(&self, r: &Decimal, theta: &Decimal) -> Result<MetricValue, Error> {
         let job = MetricAt {
-            mode: self,
+            mode: &self.label(),
             radius: self.checked_radius(r)?,
             theta: checked_angle(theta)?,
             outside: r >= self.orbit.r0(),
@@ -166,7 +159,15 @@ impl Mode {
 
     /// Checks the radial solutions against the Wronskian, and the two forms against each other.
     pub fn radial_check(&self) -> Result<RadialCheck, Error> {
-        NumberType::Double.run(RadialChecks(self))
+        NumberType::Double.run(RadialChecks(&self.label()))
+    }
+
+    fn label(&self) -> Label {
+        Label {
+            background: Background::of(&self.orbit).using(self.formulas.0),
+            l: self.l,
+            m: self.m,
+        }
     }
 
     fn bits(&self) -> u32 {
@@ -195,7 +196,7 @@ impl Mode {
 
     fn radial(&self, r: &Decimal, field: usize) -> Result<Sides<RadialValue>, Error> {
         let sides = self.settled(FieldsAt {
-            mode: self,
+            mode: &self.label(),
             radius: self.checked_radius(r)?,
             field,
         })?;

@@ -282,6 +282,13 @@ pub fn rough_frequency(r0: f64, spin: f64) -> f64 {
         .map_or(f64::NAN, |orbit| orbit.frequency.rough())
 }
 
+impl Background {
+    /// The orbit must be circular. One with x = −1 becomes its mirror image.
+    pub fn of(orbit: &Orbit) -> Self {
+        Self::new(orbit.r0.to_widest(), (&orbit.spin * &orbit.x).to_widest())
+    }
+}
+
 fn checked_spin(spin: &Decimal) -> Result<Widest, Error> {
     if spin.abs() >= 1.into() {
         return Err(Error::InvalidInput(format!(

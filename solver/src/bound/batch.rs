@@ -15,7 +15,7 @@ use crate::Error;
 use crate::angular::Expansion;
 use crate::number::{Arithmetic, Complex, Lanes, Real, Size, Wide};
 use crate::radial::{
-    self, DenseEquation, DensePair, End, Equation, Goal, Purpose, Reciprocals, Route, Solution,
+    self, DenseEquation, DensePair, End, Equation, Goal, Homogeneous, Purpose, Reciprocals, Route,
 };
 
 /// A frequency within this many bits of the wide type's round-off is exactly zero.
@@ -67,7 +67,7 @@ pub(super) struct Batch<V: Lanes> {
     pub weights: V,
     pub harmonic: Expansion<V>,
     /// Y at periastron for the ingoing solution, and at apastron for the outgoing one.
-    pub reduced: [Solution<V>; 2],
+    pub reduced: [Homogeneous<V>; 2],
     /// R, which is 1 at those points.
     pub solutions: DensePair<V>,
     /// The relative error of R, in units of the round-off.
@@ -319,7 +319,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
     /// at both turning points, which measures what was lost between them.
     fn wronskian(
         &self,
-        reduced: &[Solution<V>; 2],
+        reduced: &[Homogeneous<V>; 2],
         slopes: [Complex<V>; 2],
         solutions: &DensePair<V>,
         coarseness: f64,

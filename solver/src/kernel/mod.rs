@@ -10,8 +10,8 @@ use selfforce_expressions::{
     BUILT_IN, Catalogue, PerDegree, PerOrbit, Prepared, Program, Target, Variant,
 };
 
+use crate::Error;
 use crate::number::{Arithmetic, Bounded, Elementary, Lanes, Real, Size, Tracked, Wide, Widest};
-use crate::{Error, Orbit};
 
 /// Compiles a kernel for the instruction set of `V`.
 pub(crate) struct On<V>(PhantomData<V>);
@@ -33,11 +33,6 @@ pub(crate) struct Background {
 }
 
 impl Background {
-    /// The orbit must be circular. One with x = −1 becomes its mirror image.
-    pub fn of(orbit: &Orbit) -> Self {
-        Self::new(orbit.r0.to_widest(), (&orbit.spin * &orbit.x).to_widest())
-    }
-
     pub fn new(radius: Widest, spin: Widest) -> Self {
         let spinning = spin.log2_magnitude().is_finite();
         Self {

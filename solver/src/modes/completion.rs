@@ -1,9 +1,9 @@
 //! An observable's response to the perturbations that psi_0 does not see.
 
-use selfforce_expressions::kernels::lorenz;
+use selfforce_expressions::kernels::{dipole_waves, lorenz};
 
 use super::{Share, Task};
-use crate::kernel::degree;
+use crate::kernel::{Bound, degree};
 use crate::number::{Arithmetic, Bounded, Complex, Dual, Job, Lanes, Real, Size, Wide, Widest};
 use crate::radial::{Goal, Radial};
 use crate::{Error, RadialForm, Sides};
@@ -31,11 +31,7 @@ impl Job for Completions<'_> {
             .iter()
             .any(|observable| observable.completion.parameters > 0);
         let (slopes, errors) = if needs_dipole {
-            dipole_slopes::<V>(&Radial::new(
-                &orbit,
-                RadialForm::SasakiNakamura,
-                orbit.radius,
-            )?)?
+            dipole_slopes::<V>(&orbit)?
         } else {
             Default::default()
         };
@@ -107,47 +103,52 @@ impl Job for Completions<'_> {
 /// The inputs of the Lorenz-gauge completion, and their errors.
 type Slopes<W> = (Vec<W>, Vec<W>);
 
-fn dipole_slopes<V: Lanes>(radial: &Radial<Dual<V>>) -> Result<Slopes<Wide<V>>, Error> {
+fn dipole_slopes<V: Lanes>(orbit: &Bound<Wide<V>>) -> Result<Slopes<Wide<V>>, Error> {
     // The derivative by the mass weighs far radii more, which undoes two thirds of the damping.
     const GOAL: Goal = Goal::Slope { trust: 0.3 };
-    let radial = radial.degree(1);
+    let kernel = orbit.kernel(dipole_waves::program)?;
+    let waves = dipole_waves::evaluate(&kernel, &degree(0), &dipole_waves::Input::none());
+    let radial = Radial::<Dual<V>>::new(orbit, RadialForm::SasakiNakamura, orbit.radius)?;
+    let radial = radial.degree(waves.degree.rough().round() as u32);
     let mass_squared = Dual {
-        value: V::integer(0),
+        value: V::splat(Real::narrow(waves.mass_squared)),
         derivative: V::integer(1),
     };
-    let solve = |spin: &dyn Fn(usize) -> i32| {
+    let solve = |is_vector: &dyn Fn(usize) -> bool| {
+        let spins_squared = [waves.scalar_spin_squared, waves.vector_spin_squared];
         radial.regge_wheeler(
-            Dual::integer(1),
-            Dual::from_fn(|lane| V::Scalar::integer(spin(lane))),
+            Dual::splat(Real::narrow(waves.order)),
+            Dual::from_fn(|lane| Real::narrow(spins_squared[usize::from(is_vector(lane))])),
             mass_squared,
             GOAL,
         )
     };
     // The scalar wave takes the first lane, and the vector wave the last.
-    let first = solve(&|lane| i32::from(lane > 0))?;
-    let second = (V::COUNT == 1).then(|| solve(&|_| 1)).transpose()?;
+    let first = solve(&|lane| lane > 0)?;
+    let second = (V::COUNT == 1).then(|| solve(&|_| true)).transpose()?;
     let (scalar, vector) = (&first, second.as_ref().unwrap_or(&first));
 
     let round_off = Wide::<V>::power_of_two(1 - V::Scalar::BITS as i32);
-    let pick = |solution: &crate::radial::Solution<Dual<V>>, lane: usize, differentiated: bool| {
-        let (slope, error) = (
-            solution.slope.wide_lane(lane),
-            Wide::<V>::from_rough(solution.slope_error.lane(lane)) * round_off,
-        );
-        let derivative = Complex {
-            re: solution.slope.re.derivative,
-            im: solution.slope.im.derivative,
-        }
-        .wide_lane(lane);
-        if differentiated {
-            (
-                derivative,
-                error * derivative.size() / slope.size() * Wide::<V>::integer(8),
-            )
-        } else {
-            (slope, error)
-        }
-    };
+    let pick =
+        |solution: &crate::radial::Homogeneous<Dual<V>>, lane: usize, differentiated: bool| {
+            let (slope, error) = (
+                solution.slope.wide_lane(lane),
+                Wide::<V>::from_rough(solution.slope_error.lane(lane)) * round_off,
+            );
+            let derivative = Complex {
+                re: solution.slope.re.derivative,
+                im: solution.slope.im.derivative,
+            }
+            .wide_lane(lane);
+            if differentiated {
+                (
+                    derivative,
+                    error * derivative.size() / slope.size() * Wide::<V>::integer(8),
+                )
+            } else {
+                (slope, error)
+            }
+        };
     let last = V::COUNT - 1;
     let picks = [(scalar, 0, false), (vector, last, false), (scalar, 0, true)].map(
         |(pair, lane, differentiated)| [0, 1].map(|end| pick(&pair[end], lane, differentiated)),

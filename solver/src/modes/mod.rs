@@ -8,7 +8,7 @@ mod sweep;
 use selfforce_expressions::Observable;
 
 use crate::kernel::Background;
-use crate::number::{Bounded, Complex, Size, Widest};
+use crate::number::{Size, Widest};
 use crate::{HarmonicMode, Monitor, RadialForm, Sides};
 pub(crate) use batch::{Batch, Solver};
 pub(crate) use sweep::Degrees;
@@ -44,19 +44,4 @@ pub(crate) struct Degree {
 /// Whether an observable is made from the wave amplitudes, and not from the metric.
 pub(crate) fn is_radiative(observable: &Observable) -> bool {
     observable.part == "waves"
-}
-
-/// The amplitudes of one mode at infinity and at the horizon, and its fluxes there.
-pub(crate) struct Waves {
-    pub amplitudes: [Field; 2],
-    pub fluxes: [Bounded<Widest>; 2],
-    pub eigenvalue: Bounded<Widest>,
-}
-
-/// A complex number of one (l, m)-mode.
-#[derive(Clone, Copy)]
-pub(crate) struct Field {
-    pub value: Complex<Widest>,
-    /// The round-off in either part.
-    pub noise: Size,
 }

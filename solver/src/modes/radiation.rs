@@ -1,16 +1,34 @@
-//! Wave amplitudes, and the observables made from them. All in the wide type, for its range.
+//! Wave amplitudes, and the observables made from them.
+//!
+//! They are taken in the wide type, for its range and its guard digits. That would cost a sum in
+//! doubles most of its time, so there the same kernels first run on doubles that track their error.
+
+use std::cell::OnceCell;
+use std::ops::RangeInclusive;
 
 use selfforce_expressions::kernels::wave_amplitudes;
 use selfforce_expressions::{Prepared, Program};
 
-use super::{Batch, Field, Waves};
+use super::Batch;
 use crate::Error;
 use crate::angular::eigenvalue_error;
 use crate::kernel::{Bound, run_cold};
-use crate::number::{Bounded, Complex, Elementary, Lanes, Real, Size, Wide};
+use crate::number::{Bounded, Complex, Elementary, Lanes, Real, Size, Tracked, Wide};
+use crate::values::report::{Field, Waves};
+
+/// Where a constant is all round-off, a kernel's twins differ only by about their own size.
+const DRIFT_MARGIN: Size = Size(16.0);
+/// The amplitudes whose fourth powers, as in the variance of a flux, stay well inside a double.
+const QUICK_AMPLITUDES: RangeInclusive<f64> = 1e-50..=1e50;
+const LEAST_QUICK_VALUE: f64 = 1e-120;
+/// A value that loses more than this factor to round-off gets the wide type's guard digits.
+const MOST_QUICK_LOSS: f64 = 1e5;
+
+type Quick = Tracked<f64>;
 
 pub(super) struct Radiator<W> {
     amplitudes: Prepared<W>,
+    quick_amplitudes: Prepared<Quick>,
     /// The fluxes to infinity and into the horizon, which go with each listed mode.
     fluxes: Vec<WaveKernel<W>>,
 }
@@ -20,19 +38,30 @@ pub(super) struct Radiator<W> {
 pub(super) struct WaveKernel<W> {
     exact: Prepared<W>,
     nudged: Prepared<W>,
+    quick: Prepared<Quick>,
 }
 
 impl<W: Real + Elementary> WaveKernel<W> {
     pub fn new(orbit: &Bound<W>, program: &'static Program) -> Self {
+        let (exact, nudged) = (orbit.prepare(program), orbit.prepare_nudged(program));
+        let margin = (DRIFT_MARGIN / Size::round_off::<f64>()).0.exp2();
+        let quick = exact.map(|(place, &constant)| {
+            let drift = (nudged.constants()[place] - constant).rough().abs();
+            Tracked::new(
+                constant.rough(),
+                0.5 * constant.rough().abs() + drift * margin,
+            )
+        });
         Self {
-            exact: orbit.prepare(program),
-            nudged: orbit.prepare_nudged(program),
+            exact,
+            nudged,
+            quick,
         }
     }
 }
 
 /// One radiating mode. Its amplitudes are at infinity and at the horizon.
-pub(super) struct Wave<W> {
+struct Wave<W> {
     l: u32,
     em: W,
     eigenvalue: W,
@@ -48,14 +77,16 @@ impl<W: Real + Elementary> Radiator<W> {
             .into_iter()
             .filter_map(flux)
             .map(|observable| WaveKernel::new(orbit, observable.modes));
+        let amplitudes = orbit.kernel(wave_amplitudes::program)?;
         Ok(Self {
-            amplitudes: orbit.kernel(wave_amplitudes::program)?,
+            quick_amplitudes: amplitudes.map(|(_, constant)| Tracked::rounded(constant.rough())),
+            amplitudes,
             fluxes: fluxes.collect(),
         })
     }
 
     /// The wave in one lane of a batch that was solved for values.
-    pub fn wave<V: Lanes<Scalar: Real<Wide = W>>>(
+    fn wave<V: Lanes<Scalar: Real<Wide = W>>>(
         &self,
         l: u32,
         batch: &Batch<V>,
@@ -89,7 +120,7 @@ impl<W: Real + Elementary> Radiator<W> {
     }
 
     /// What `modes` lists for a wave. The kernels count m and -m together, so they are halved.
-    pub fn listed(&self, wave: &Wave<W>) -> Option<Waves> {
+    fn listed(&self, wave: &Wave<W>) -> Option<Waves> {
         let flux = |end: usize| {
             let (value, error) = wave.observe(self.fluxes.get(end)?);
             let value = (value / W::integer(2)).to_widest();
@@ -127,10 +158,8 @@ impl<W: Real + Elementary> Wave<W> {
     }
 
     /// An observable's value, and how far the errors of the amplitudes and the orbit move it.
-    pub fn observe(&self, kernel: &WaveKernel<W>) -> (W, Size) {
+    fn observe(&self, kernel: &WaveKernel<W>) -> (W, Size) {
         const NUDGE: i32 = -40;
-        /// Where a constant is all round-off, the twins differ only by about their own size.
-        const MARGIN: Size = Size(16.0);
         let [exact, twin] =
             [&kernel.exact, &kernel.nudged].map(|kernel| self.value(kernel, self.amplitudes));
         // A divisor may also cancel to exactly zero.
@@ -149,6 +178,114 @@ impl<W: Real + Elementary> Wave<W> {
             Size::of(self.value(kernel, nudged) - value) / Size(NUDGE.into())
                 * self.relative_errors[end]
         };
-        (value, response(0) + response(1) + Size::of(drift) * MARGIN)
+        (
+            value,
+            response(0) + response(1) + Size::of(drift) * DRIFT_MARGIN,
+        )
+    }
+}
+
+/// The waves of a batch that was solved for values.
+pub(super) struct BatchWaves<'a, V: Lanes> {
+    radiator: &'a Radiator<Wide<V>>,
+    l: u32,
+    batch: &'a Batch<V>,
+    /// One over each solution's value, if doubles are to be tried.
+    reciprocals: Option<[Complex<V>; 2]>,
+}
+
+/// One of them.
+pub(super) struct LaneWave<'a, V: Lanes> {
+    waves: &'a BatchWaves<'a, V>,
+    lane: usize,
+    quick: Option<[num_complex::Complex<Quick>; 2]>,
+    wide: OnceCell<Wave<Wide<V>>>,
+}
+
+impl<'a, V: Lanes> BatchWaves<'a, V> {
+    /// Waves that are to be `listed` are always taken in the wide type.
+    pub fn new(radiator: &'a Radiator<Wide<V>>, l: u32, batch: &'a Batch<V>, listed: bool) -> Self {
+        let is_quick = const { V::Scalar::BITS == f64::MANTISSA_DIGITS } && !listed;
+        Self {
+            radiator,
+            l,
+            batch,
+            reciprocals: is_quick.then(|| [0, 1].map(|end| batch.reduced[end].value.reciprocal())),
+        }
+    }
+
+    pub fn lane(&self, lane: usize) -> LaneWave<'_, V> {
+        LaneWave {
+            waves: self,
+            lane,
+            quick: self.quick_amplitudes(lane),
+            wide: OnceCell::new(),
+        }
+    }
+
+    fn quick_amplitudes(&self, lane: usize) -> Option<[num_complex::Complex<Quick>; 2]> {
+        let (batch, reciprocals) = (self.batch, self.reciprocals?);
+        let rough = |z: Complex<V>| Complex {
+            re: z.re.lane(lane).rough(),
+            im: z.im.lane(lane).rough(),
+        };
+        let (fields, tracked) = (&batch.fields, &batch.tracked);
+        let ends = [
+            (fields.psi0_inner, tracked.psi0_inner),
+            (fields.psi0_outer, tracked.psi0_outer),
+        ];
+        let [psi0_inner, psi0_outer] = [0, 1].map(|end| {
+            let (psi0, tracked) = (rough(ends[end].0.into()), ends[end].1);
+            let own = tracked.re.lane_error(lane) + tracked.im.lane_error(lane);
+            let loss = own / psi0.size() + batch.reduced[end].value.error.lane(lane);
+            let scaled = psi0 * rough(reciprocals[end]);
+            Tracked::complex(scaled, loss * scaled.norm())
+        });
+        let (em, one) = (
+            Quick::exact(batch.em.lane(lane).rough()),
+            Tracked::complex(Complex::integer(1), 0.0),
+        );
+        let limits = run_cold!(wave_amplitudes, self.radiator.quick_amplitudes, self.l, { em, psi0_inner, psi0_outer, reduced_in: one, reduced_up: one });
+        let fits = |z: &num_complex::Complex<Quick>| {
+            QUICK_AMPLITUDES.contains(&(z.re.value().abs() + z.im.value().abs()))
+        };
+        let amplitudes = [limits.infinity, limits.horizon];
+        amplitudes
+            .iter()
+            .chain(&[psi0_inner, psi0_outer])
+            .all(fits)
+            .then_some(amplitudes)
+    }
+}
+
+impl<V: Lanes> LaneWave<'_, V> {
+    fn wide(&self) -> &Wave<Wide<V>> {
+        let BatchWaves {
+            radiator, l, batch, ..
+        } = *self.waves;
+        self.wide.get_or_init(|| radiator.wave(l, batch, self.lane))
+    }
+
+    /// An observable's value and error.
+    pub fn observe(&self, kernel: &WaveKernel<Wide<V>>) -> (Wide<V>, Size) {
+        if let Some([amplitude_infinity, amplitude_horizon]) = self.quick {
+            let (batch, lane) = (self.waves.batch, self.lane);
+            let em = Quick::exact(batch.em.lane(lane).rough());
+            let eigenvalue = Quick::rounded(batch.harmonic.eigenvalue.lane(lane).rough());
+            let found = run_cold!(waves, kernel.quick, self.waves.l, { em, eigenvalue, amplitude_infinity, amplitude_horizon }).value;
+            let (size, error) = (found.value().abs(), found.error());
+            if size >= LEAST_QUICK_VALUE && error < MOST_QUICK_LOSS * size {
+                return (
+                    Lanes::constant(found.value()),
+                    Size::of(error) * Size::round_off::<f64>(),
+                );
+            }
+        }
+        self.wide().observe(kernel)
+    }
+
+    /// What `modes` lists for it.
+    pub fn listed(&self) -> Option<Waves> {
+        self.waves.radiator.listed(self.wide())
     }
 }

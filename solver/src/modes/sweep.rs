@@ -7,12 +7,12 @@ use rayon::prelude::*;
 use selfforce_expressions::Prepared;
 
 use super::batch::{Kernel, OrderSum};
-use super::radiation::{Radiator, WaveKernel};
-use super::{Batch, Degree, Field, Share, Solver, Task, is_radiative};
+use super::radiation::{BatchWaves, Radiator, WaveKernel};
+use super::{Batch, Degree, Share, Solver, Task, is_radiative};
 use crate::angular::LOWEST_DEGREE;
-use crate::api::report::harmonic_mode;
 use crate::number::{Arithmetic, Complex, Job, Lanes, Real, Size, Wide};
 use crate::radial::Goal;
+use crate::values::report::{Field, harmonic_mode};
 use crate::{Error, Sides};
 
 /// Extends `known`, which starts at the lowest degree, up to `lmax`.
@@ -192,20 +192,23 @@ impl<V: Lanes> Sweep<'_, V> {
                     sum.add(kernel, &batch, weights);
                 }
             }
+            let radiator = self.radiator.as_ref().filter(|_| radiates);
+            let radiation =
+                radiator.map(|radiator| BatchWaves::new(radiator, l, &batch, task.detailed));
             for (lane, &m) in orders
                 .iter()
                 .enumerate()
                 .take(if radiates || task.detailed { count } else { 0 })
             {
                 let mut waves = None;
-                if let Some(radiator) = self.radiator.as_ref().filter(|_| radiates) {
-                    let wave = radiator.wave(l, &batch, lane);
+                if let Some(radiation) = &radiation {
+                    let wave = radiation.lane(lane);
                     faint = if self.add_wave(&mut sums, |kernel| wave.observe(kernel)) {
                         0
                     } else {
                         faint + 1
                     };
-                    waves = task.detailed.then(|| radiator.listed(&wave)).flatten();
+                    waves = task.detailed.then(|| wave.listed()).flatten();
                 }
                 if task.detailed {
                     harmonics.push(harmonic_mode(

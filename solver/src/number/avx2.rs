@@ -84,7 +84,18 @@ impl Arithmetic for Avx2 {
 impl Lanes for Avx2 {
     type Scalar = f64;
     type Rough = Self;
+    type Coarse = Self;
     const COUNT: usize = 4;
+
+    #[inline(always)]
+    fn coarse(self) -> Self::Coarse {
+        self
+    }
+
+    #[inline(always)]
+    fn from_coarse(x: Self::Coarse) -> Self {
+        x
+    }
 
     #[inline(always)]
     fn splat(x: f64) -> Self {

@@ -147,6 +147,22 @@ impl<V: Lanes> Complex<V> {
         })
     }
 
+    #[inline(always)]
+    pub fn coarse(self) -> Complex<V::Coarse> {
+        Complex {
+            re: self.re.coarse(),
+            im: self.im.coarse(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn from_coarse(z: Complex<V::Coarse>) -> Self {
+        Self {
+            re: V::from_coarse(z.re),
+            im: V::from_coarse(z.im),
+        }
+    }
+
     /// One lane, with guard digits.
     pub fn wide_lane(self, lane: usize) -> Complex<<V::Scalar as Real>::Wide> {
         Complex {

@@ -3,7 +3,7 @@
 #[cfg(target_arch = "x86_64")]
 use super::avx2::Avx2;
 use super::traits::DoubleLanes;
-use super::{Big, DoubleDouble, Expansion, Lanes, Real};
+use super::{Big, DoubleDouble, Lanes, MultiDouble, Real};
 
 /// A computation that can run on any number type.
 pub trait Job {
@@ -109,14 +109,30 @@ impl NumberType {
         match self {
             Self::Double => <f64 as Real>::BITS,
             Self::DoubleDouble => DoubleDouble::<f64>::BITS,
-            Self::TripleDouble => Expansion::<f64, 3>::BITS,
-            Self::QuadDouble => Expansion::<f64, 4>::BITS,
+            Self::TripleDouble => MultiDouble::<f64, 3>::BITS,
+            Self::QuadDouble => MultiDouble::<f64, 4>::BITS,
             Self::Limbs4 => Big::<4>::BITS,
             Self::Limbs6 => Big::<6>::BITS,
             Self::Limbs8 => Big::<8>::BITS,
             Self::Limbs12 => Big::<12>::BITS,
             Self::Limbs16 => Big::<16>::BITS,
             Self::Limbs24 => Big::<24>::BITS,
+        }
+    }
+
+    /// The decimal digits that those bits hold.
+    pub fn digits(self) -> f64 {
+        f64::from(self.bits()) * std::f64::consts::LOG10_2
+    }
+
+    /// The time that a circular orbit's modes take, roughly, over that in doubles.
+    pub fn cost(self) -> f64 {
+        match self.in_use() {
+            Self::Double => 1.0,
+            Self::DoubleDouble => 7.0,
+            Self::TripleDouble => 30.0,
+            Self::QuadDouble => 70.0,
+            limbs => 700.0 * (f64::from(limbs.bits()) / 256.0).powf(2.5),
         }
     }
 
@@ -154,8 +170,8 @@ impl NumberType {
         match self {
             Self::Double => job.run::<L>(),
             Self::DoubleDouble => job.run::<DoubleDouble<L>>(),
-            Self::TripleDouble => job.run::<Expansion<L, 3>>(),
-            _ => job.run::<Expansion<L, 4>>(),
+            Self::TripleDouble => job.run::<MultiDouble<L, 3>>(),
+            _ => job.run::<MultiDouble<L, 4>>(),
         }
     }
 }

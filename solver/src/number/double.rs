@@ -6,7 +6,18 @@ use super::{Big, Lanes, Real, Widest};
 impl Lanes for f64 {
     type Scalar = f64;
     type Rough = Self;
+    type Coarse = Self;
     const COUNT: usize = 1;
+
+    #[inline(always)]
+    fn coarse(self) -> Self::Coarse {
+        self
+    }
+
+    #[inline(always)]
+    fn from_coarse(x: Self::Coarse) -> Self {
+        x
+    }
 
     #[inline(always)]
     fn splat(x: f64) -> Self {
@@ -86,6 +97,7 @@ impl DoubleLanes for f64 {
 impl Real for f64 {
     const BITS: u32 = 53;
     type Wide = Big<3>;
+    type CoarseScalar = f64;
 
     #[inline(always)]
     fn widen(self) -> Big<3> {

@@ -11,8 +11,8 @@ use super::{Arithmetic, Big, Lanes, Real, Widest};
 /// loses nothing where the operands were themselves rounded.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct DoubleDouble<L> {
-    high: L,
-    low: L,
+    pub(super) high: L,
+    pub(super) low: L,
 }
 
 impl<L: DoubleLanes> DoubleDouble<L> {
@@ -124,7 +124,18 @@ impl<L: DoubleLanes> Arithmetic for DoubleDouble<L> {
 impl<L: DoubleLanes> Lanes for DoubleDouble<L> {
     type Scalar = DoubleDouble<f64>;
     type Rough = L;
+    type Coarse = L;
     const COUNT: usize = L::COUNT;
+
+    #[inline(always)]
+    fn coarse(self) -> Self::Coarse {
+        self.high
+    }
+
+    #[inline(always)]
+    fn from_coarse(x: Self::Coarse) -> Self {
+        Self::from_rough(x)
+    }
 
     #[inline(always)]
     fn splat(x: Self::Scalar) -> Self {
@@ -225,6 +236,7 @@ impl DoubleDouble<f64> {
 impl Real for DoubleDouble<f64> {
     const BITS: u32 = 104;
     type Wide = Big<3>;
+    type CoarseScalar = f64;
 
     fn widen(self) -> Big<3> {
         self.to_big()

@@ -71,7 +71,24 @@ impl<V: Lanes> Arithmetic for Dual<V> {
 impl<V: Lanes> Lanes for Dual<V> {
     type Scalar = V::Scalar;
     type Rough = V::Rough;
+    type Coarse = Dual<V::Coarse>;
     const COUNT: usize = V::COUNT;
+
+    #[inline(always)]
+    fn coarse(self) -> Self::Coarse {
+        Dual {
+            value: self.value.coarse(),
+            derivative: self.derivative.coarse(),
+        }
+    }
+
+    #[inline(always)]
+    fn from_coarse(x: Self::Coarse) -> Self {
+        Self {
+            value: V::from_coarse(x.value),
+            derivative: V::from_coarse(x.derivative),
+        }
+    }
 
     #[inline(always)]
     fn splat(x: V::Scalar) -> Self {

@@ -11,7 +11,7 @@ mod dispatch;
 mod double;
 mod double_double;
 mod dual;
-mod expansion;
+mod multi_double;
 #[cfg(any(test, feature = "test-lanes", not(target_arch = "x86_64")))]
 mod portable;
 mod size;
@@ -24,7 +24,7 @@ pub(crate) use big::{Big, Widest, atan2};
 pub(crate) use bounded::Bounded;
 pub(crate) use dispatch::{Job, NumberType};
 pub(crate) use double_double::DoubleDouble;
-pub(crate) use expansion::Expansion;
+pub(crate) use multi_double::MultiDouble;
 #[cfg(any(test, feature = "test-lanes", not(target_arch = "x86_64")))]
 pub(crate) use portable::Portable;
 pub(crate) use selfforce_expressions::{Arithmetic, Elementary};

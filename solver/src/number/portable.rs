@@ -56,7 +56,18 @@ impl Arithmetic for Portable {
 impl Lanes for Portable {
     type Scalar = f64;
     type Rough = Self;
+    type Coarse = Self;
     const COUNT: usize = 4;
+
+    #[inline(always)]
+    fn coarse(self) -> Self::Coarse {
+        self
+    }
+
+    #[inline(always)]
+    fn from_coarse(x: Self::Coarse) -> Self {
+        x
+    }
 
     #[inline(always)]
     fn splat(x: f64) -> Self {

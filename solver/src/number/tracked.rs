@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Arithmetic, Complex, Lanes};
+use super::{Arithmetic, Complex, Elementary, Lanes};
 
 /// A rough value, and the variance of the error that it would have in a type of unit round-off.
 #[derive(Clone, Copy, Debug)]
@@ -36,10 +36,20 @@ impl<R: Lanes> Tracked<R> {
         num_complex::Complex::new(Self::new(value.re, error), Self::new(value.im, error))
     }
 
+    #[inline(always)]
+    pub fn value(self) -> R {
+        self.value
+    }
+
     /// In units of the round-off.
     #[inline(always)]
     pub fn error(self) -> R {
         self.variance.sqrt()
+    }
+
+    /// The same, in one lane.
+    pub fn lane_error(self, lane: usize) -> R::Scalar {
+        self.variance.lane(lane).sqrt()
     }
 
     #[inline(always)]
@@ -123,5 +133,47 @@ impl<R: Lanes> Arithmetic for Tracked<R> {
             self.value.sqrt(),
             self.variance / (self.value * R::integer(4)),
         )
+    }
+}
+
+impl Tracked<f64> {
+    fn function(self, value: f64, slope: f64) -> Self {
+        Self::after_rounding(value, slope * slope * self.variance)
+    }
+}
+
+/// The elliptic integrals give NaN, which tells the caller to take a wider type.
+impl Elementary for Tracked<f64> {
+    fn long_integer(n: i128) -> Self {
+        i32::try_from(n).map_or_else(|_| Self::rounded(n as f64), Self::integer)
+    }
+
+    fn pi() -> Self {
+        Self::rounded(std::f64::consts::PI)
+    }
+
+    fn exp(self) -> Self {
+        let value = self.value.exp();
+        self.function(value, value)
+    }
+
+    fn ln(self) -> Self {
+        self.function(self.value.ln(), self.value.recip())
+    }
+
+    fn sin(self) -> Self {
+        self.function(self.value.sin(), 1.0)
+    }
+
+    fn cos(self) -> Self {
+        self.function(self.value.cos(), 1.0)
+    }
+
+    fn ellipk(self) -> Self {
+        Self::exact(f64::NAN)
+    }
+
+    fn ellipe(self) -> Self {
+        Self::exact(f64::NAN)
     }
 }

@@ -10,6 +10,8 @@ pub trait Lanes: Arithmetic + Send + Sync + Debug + 'static {
     type Scalar: Real;
     /// The same lanes in plain f64.
     type Rough: Lanes<Scalar = f64, Rough = Self::Rough>;
+    /// The same lanes in the next cheaper type, or in this one if there is none.
+    type Coarse: Lanes<Scalar = <Self::Scalar as Real>::CoarseScalar, Rough = Self::Rough>;
     /// The number of lanes.
     const COUNT: usize;
 
@@ -23,6 +25,10 @@ pub trait Lanes: Arithmetic + Send + Sync + Debug + 'static {
     fn rough(self) -> Self::Rough;
     /// Converts from f64, exactly.
     fn from_rough(x: Self::Rough) -> Self;
+    /// Drops the digits that `Coarse` lacks.
+    fn coarse(self) -> Self::Coarse;
+    /// Converts exactly.
+    fn from_coarse(x: Self::Coarse) -> Self;
     /// The absolute value.
     fn abs(self) -> Self;
     /// The greater one, or `other` if either is NaN. May compare leading parts only.
@@ -63,6 +69,8 @@ pub trait Real: Lanes<Scalar = Self, Rough = f64> + PartialOrd {
     const BITS: u32;
     /// A type with guard digits and no practical exponent limit.
     type Wide: Real + Elementary;
+    /// One lane of [`Lanes::Coarse`].
+    type CoarseScalar: Real;
 
     /// Converts exactly, save for a sum of doubles whose parts span more bits than `Wide` has.
     fn widen(self) -> Self::Wide;

@@ -158,7 +158,7 @@ impl<V: Lanes> DenseEquation<V> {
                 terms.extend([recent[1], recent[0]]);
                 let mut peak = recent[0].size().max(recent[1].size());
                 let (tolerance, faint) = (peak * V::splat(round_off), peak * V::splat(faint));
-                for (n, &reciprocal) in (2..).zip(&reciprocals.0) {
+                for (n, &reciprocal) in (2..).zip(&reciprocals.own) {
                     let mut term = local.zeroth[LENGTH - 1] * recent[LENGTH];
                     for lag in (1..=LENGTH).rev() {
                         let mut weight = if lag > 1 {

@@ -25,7 +25,7 @@ impl Goal {
     pub const SLOPE: Self = Self::Slope { trust: 0.97 };
 }
 
-pub(crate) struct Solution<V: Lanes> {
+pub(crate) struct Homogeneous<V: Lanes> {
     pub slope: Complex<V>,
     /// The error of the slope, in units of the round-off.
     pub slope_error: V::Rough,
@@ -140,7 +140,7 @@ pub(crate) fn solve<V: Lanes, const N: usize>(
     x: V,
     (goal, bits): (Goal, u32),
     route: &mut Route<V>,
-) -> Result<Solution<V>, Error> {
+) -> Result<Homogeneous<V>, Error> {
     let boundary = plan(equation, end, x, (goal, bits), route)?;
     V::vectorize(
         #[inline(always)]
@@ -173,8 +173,8 @@ pub(crate) fn solve<V: Lanes, const N: usize>(
                     }
                     Goal::Value => 0,
                 };
-                let tolerance = V::Scalar::power_of_two((spare_bits - bits as i32).min(-4));
-                let sum = taylor_step(equation, reciprocals, [from, to], slope, tolerance)
+                let bits = bits as i32 - spare_bits;
+                let sum = taylor_step(equation, reciprocals, [from, to], slope, bits)
                     .ok_or_else(failure)?;
                 let before = error;
                 error = error.mul_add(
@@ -189,7 +189,7 @@ pub(crate) fn solve<V: Lanes, const N: usize>(
             }
             value.error = value.error + drift;
             let scale = route[0].stiffness.max(slope.rough().norm());
-            Ok(Solution {
+            Ok(Homogeneous {
                 slope,
                 slope_error: (error + V::Rough::integer(1)) * scale,
                 value,

@@ -19,11 +19,11 @@ use crate::number::{Complex, Lanes, Real, Wide};
 use crate::{Error, RadialForm};
 pub(crate) use dense::{DenseEquation, DensePair, Purpose};
 pub(crate) use equation::Equation;
-pub(crate) use integrate::{Goal, Route, Solution, solve};
+pub(crate) use integrate::{Goal, Homogeneous, Route, solve};
 pub(crate) use series::{End, Reciprocals};
 
 /// The solution that is ingoing at the horizon, and the one that is outgoing at infinity.
-pub(crate) type Pair<V> = [Solution<V>; 2];
+pub(crate) type Pair<V> = [Homogeneous<V>; 2];
 
 /// The radial solver for one orbit.
 pub(crate) struct Radial<V: Lanes> {

@@ -1,18 +1,34 @@
 //! Power series: Taylor steps between ordinary points, and expansions about the two ends.
 
+use std::any::Any;
+
 use super::equation::{Band, Equation};
-use crate::number::{Complex, Lanes, Real};
+use crate::number::{Arithmetic, Complex, Lanes, Real};
 
 /// The factors 1/(n(n-1)), for as many terms as a convergent series can need.
-pub(crate) struct Reciprocals<T>(pub(super) Vec<T>);
+pub(crate) struct Reciprocals<T> {
+    pub(super) own: Vec<T>,
+    /// The same in the next cheaper type. Were that type named, the compiler would follow it for ever.
+    coarse: Option<Box<dyn Any + Send + Sync>>,
+}
 
 impl<T: Real> Reciprocals<T> {
     pub fn new() -> Self {
-        Self(
-            (2..5 * T::BITS as i32)
+        Self::up_to(5 * T::BITS as i32)
+    }
+
+    fn up_to(end: i32) -> Self {
+        let has_coarse = <T::CoarseScalar>::BITS < T::BITS;
+        Self {
+            own: (2..end)
                 .map(|n| T::integer(1) / T::integer(n * (n - 1)))
                 .collect(),
-        )
+            coarse: has_coarse.then(|| Box::new(Reciprocals::<T::CoarseScalar>::up_to(end)) as _),
+        }
+    }
+
+    fn coarse(&self) -> Option<&Reciprocals<T::CoarseScalar>> {
+        self.coarse.as_ref()?.downcast_ref()
     }
 }
 
@@ -25,21 +41,167 @@ pub(super) struct Sum<V: Lanes> {
     pub loss: V::Rough,
 }
 
-/// Follows the solution that is 1 at `from`, with the given slope, to `to`.
+/// A Taylor series on its way. Term n is the sum over j of `weight[j]` times term n-1-j, over
+/// n(n-1). The weights are quadratic in n, so two additions advance each.
+#[derive(Clone, Copy)]
+struct Recurrence<V, const N: usize> {
+    weight: [Complex<V>; N],
+    change: [Complex<V>; N],
+    curvature: [Complex<V>; N],
+    /// The last terms, newest first.
+    terms: [Complex<V>; N],
+    /// The sum of the terms so far, and of each times its n.
+    sums: [Complex<V>; 2],
+    /// The groups of `N` terms that have been added to the first two.
+    groups: usize,
+}
+
+/// How far a series is to be summed.
+#[derive(Clone, Copy)]
+struct Accuracy<R> {
+    bits: i32,
+    /// The size of what finer types have summed.
+    summed: R,
+}
+
+/// A coarser type takes a whole step if it has this many bits to spare, which the step may cancel.
+const SPARE_BITS_FOR_A_STEP: i32 = 16;
+/// It takes the rest of a series once the terms have fallen so far that it has this many.
+const SPARE_BITS_FOR_A_TAIL: i32 = 6;
+
+impl<V: Lanes, const N: usize> Recurrence<V, N> {
+    const COARSE_BITS: i32 = <V::Coarse as Lanes>::Scalar::BITS as i32;
+    const HAS_COARSE: bool = Self::COARSE_BITS < V::Scalar::BITS as i32;
+
+    #[inline(always)]
+    fn coarse(&self, sums: [Complex<V>; 2]) -> Recurrence<V::Coarse, N> {
+        let mut parts = [[sums[0].coarse(); N]; 4];
+        for (coarse, fine) in
+            parts
+                .iter_mut()
+                .zip([&self.weight, &self.change, &self.curvature, &self.terms])
+        {
+            for j in 0..N {
+                coarse[j] = fine[j].coarse();
+            }
+        }
+        let [weight, change, curvature, terms] = parts;
+        Recurrence {
+            weight,
+            change,
+            curvature,
+            terms,
+            sums: [sums[0].coarse(), sums[1].coarse()],
+            groups: self.groups,
+        }
+    }
+
+    #[inline(always)]
+    fn add_term(&mut self, reciprocal: V, n: V) {
+        let Self {
+            weight,
+            change,
+            terms,
+            ..
+        } = self;
+        let mut term = weight[N - 1] * terms[N - 1];
+        weight[N - 1] = weight[N - 1] + change[N - 1];
+        for j in (0..N - 1).rev() {
+            term = weight[j].mul_add(terms[j], term);
+            weight[j] = weight[j] + change[j];
+            change[j] = change[j] + self.curvature[j];
+            terms[j + 1] = terms[j];
+        }
+        terms[0] = term.scale(reciprocal);
+        self.sums = [self.sums[0] + terms[0], terms[0].scale_add(n, self.sums[1])];
+    }
+
+    /// The two sums and the largest term. Each term is taken in the cheapest type that holds the
+    /// digits which count of it.
+    #[inline(always)]
+    fn sum(
+        mut self,
+        reciprocals: &Reciprocals<V::Scalar>,
+        accuracy: Accuracy<V::Rough>,
+    ) -> Option<([Complex<V>; 2], V::Rough)> {
+        let coarse = if Self::HAS_COARSE {
+            reciprocals.coarse()
+        } else {
+            None
+        };
+        if let Some(coarse) = coarse
+            && self.groups == 0
+            && accuracy.bits + SPARE_BITS_FOR_A_STEP <= Self::COARSE_BITS
+        {
+            let ([value, derivative], peak) = self.coarse(self.sums).sum_apart(coarse, accuracy)?;
+            return Some((
+                [
+                    Complex::from_coarse(value),
+                    Complex::from_coarse(derivative),
+                ],
+                peak,
+            ));
+        }
+        let left_to_coarse = coarse.map_or(0, |_| Self::COARSE_BITS - SPARE_BITS_FOR_A_TAIL);
+        let tolerance = V::splat(V::Scalar::power_of_two(
+            (left_to_coarse - accuracy.bits).min(-4),
+        ));
+        let (one, summed) = (V::Rough::integer(1), V::from_rough(accuracy.summed));
+        let (mut n, mut peak) = (V::Rough::integer((1 + N * self.groups) as i32), one);
+        for reciprocals in &reciprocals.own.as_chunks::<N>().0[self.groups..] {
+            for &reciprocal in reciprocals {
+                n = n + one;
+                self.add_term(V::splat(reciprocal), V::from_rough(n));
+            }
+            self.groups += 1;
+            let size = self.terms[0].size().max(self.terms[1].size());
+            let total = self.sums[1].size().max(self.sums[0].size()).max(summed);
+            peak = peak.max(size.rough());
+            if (size * V::from_rough(n)).all_at_most(tolerance * total) {
+                if let Some(coarse) = coarse {
+                    let accuracy = Accuracy {
+                        summed: total.rough(),
+                        ..accuracy
+                    };
+                    let (tail, _) = self
+                        .coarse([Complex::integer(0); 2])
+                        .sum_apart(coarse, accuracy)?;
+                    for (sum, tail) in self.sums.iter_mut().zip(tail) {
+                        *sum = *sum + Complex::from_coarse(tail);
+                    }
+                }
+                return Some((self.sums, peak));
+            }
+        }
+        None
+    }
+
+    #[inline(never)]
+    fn sum_apart(
+        &self,
+        reciprocals: &Reciprocals<V::Scalar>,
+        accuracy: Accuracy<V::Rough>,
+    ) -> Option<([Complex<V>; 2], V::Rough)> {
+        V::vectorize(
+            #[inline(always)]
+            || self.sum(reciprocals, accuracy),
+        )
+    }
+}
+
+/// Follows the solution that is 1 at `from`, with the given slope, to `to`, to so many `bits`.
 /// Gives `None` if the series does not converge.
 pub(super) fn taylor_step<V: Lanes, const N: usize>(
     equation: &Equation<V, N>,
     reciprocals: &Reciprocals<V::Scalar>,
     [from, to]: [Complex<V>; 2],
     slope: Complex<V>,
-    tolerance: V::Scalar,
+    bits: i32,
 ) -> Option<Sum<V>> {
     V::vectorize(
         #[inline(always)]
         || {
-            let (local, step, tolerance) = (equation.about(from), to - from, V::splat(tolerance));
-            // Term n is the sum over j of weight[j] times term n-1-j, over n(n-1). The weights are
-            // quadratic in n, so two additions advance each.
+            let (local, step) = (equation.about(from), to - from);
             let zeros = [Complex::<V>::integer(0); N];
             let (mut weight, mut change, mut curvature) = (zeros, zeros, zeros);
             let mut scale = -local.second[0].recip();
@@ -57,35 +219,29 @@ pub(super) fn taylor_step<V: Lanes, const N: usize>(
             }
             let mut terms = zeros;
             (terms[0], terms[1]) = (slope * step, Complex::integer(1));
-            let (mut value, mut derivative) = (terms[0] + terms[1], terms[0]);
-            let (one, mut n) = (V::integer(1), V::integer(1));
-            let mut peak = one;
-            for reciprocals in reciprocals.0.as_chunks::<N>().0 {
-                for &reciprocal in reciprocals {
-                    let mut term = weight[N - 1] * terms[N - 1];
-                    weight[N - 1] = weight[N - 1] + change[N - 1];
-                    for j in (0..N - 1).rev() {
-                        term = weight[j].mul_add(terms[j], term);
-                        weight[j] = weight[j] + change[j];
-                        change[j] = change[j] + curvature[j];
-                        terms[j + 1] = terms[j];
-                    }
-                    terms[0] = term.scale(V::splat(reciprocal));
-                    n = n + one;
-                    value = value + terms[0];
-                    derivative = terms[0].scale_add(n, derivative);
-                }
-                let size = terms[0].size().max(terms[1].size());
-                peak = peak.max(size);
-                if (size * n).all_at_most(tolerance * derivative.size().max(value.size())) {
-                    return Some(Sum {
-                        value,
-                        slope: derivative / (value * step),
-                        loss: (peak / value.size()).rough(),
-                    });
-                }
-            }
-            None
+            let series = Recurrence {
+                weight,
+                change,
+                curvature,
+                terms,
+                sums: [terms[0] + terms[1], terms[0]],
+                groups: 0,
+            };
+            let accuracy = Accuracy {
+                bits,
+                summed: V::Rough::integer(0),
+            };
+            // In doubles a step is so short that a call would count.
+            let ([value, derivative], peak) = if const { Recurrence::<V, N>::HAS_COARSE } {
+                series.sum_apart(reciprocals, accuracy)?
+            } else {
+                series.sum(reciprocals, accuracy)?
+            };
+            Some(Sum {
+                value,
+                slope: derivative / (value * step),
+                loss: peak / value.size().rough(),
+            })
         },
     )
 }

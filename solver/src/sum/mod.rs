@@ -9,13 +9,13 @@ mod mean;
 mod power_series;
 mod zeta;
 
-use selfforce_expressions::{Observable, Sides as Limit};
+use selfforce_expressions::{Limit, Observable};
 
-use crate::api::report::{decimal, estimate, right_digits};
 use crate::modes::completion::Completion;
 use crate::modes::{Share, is_radiative};
 pub(crate) use crate::number::Bounded;
 use crate::number::{Arithmetic, Job, Lanes, Real, Size, Wide, Widest};
+use crate::values::report::{decimal, estimate, right_digits};
 use crate::{Error, Parameter, TailFit};
 pub(crate) use mean::{MeanSums, exponential_remainder};
 use power_series::PowerSeries;
@@ -38,7 +38,7 @@ pub(crate) struct Total {
 pub(crate) struct Regularization<'a> {
     pub observable: &'a Observable,
     /// From the lowest degree up.
-    pub modes: Vec<&'a Share>,
+    pub modes: &'a [&'a Share],
     pub completion: &'a Completion,
     pub lmin: Option<u32>,
     /// Whether `lmax` is far enough into the asymptotic range for a fit to contradict a declaration.

@@ -8,7 +8,7 @@ use crate::number::{Arithmetic, Lanes, Real, Size, Wide};
 
 /// The fits start at these tenths of `lmax`.
 const STARTS: [u32; 7] = [7, 6, 5, 4, 3, 2, 1];
-/// Multiplies the observed spread. Calibrated by the error-bar trial.
+/// Multiplies the observed spread. It is calibrated with the numbers in `search::margin`.
 const SAFETY: f64 = 8.0;
 
 /// A fit to the degrees from `lmin` up.

@@ -8,13 +8,25 @@ use crate::number::{Elementary, Lanes, Real};
 /// Series go this far past the last place, so that they seldom change the rounding.
 const SERIES_GUARD_BITS: u32 = 8;
 
-/// `$wide` is the size of `Real::Wide`, and `$guarded` the one that functions are computed in.
+/// `$coarse` is the size of `Lanes::Coarse`, `$wide` that of `Real::Wide`,
+/// and `$guarded` the one that functions are computed in.
 macro_rules! size {
-    ($limbs:literal, wide = $wide:literal, guarded = $guarded:literal) => {
+    ($limbs:literal, coarse = $coarse:literal, wide = $wide:literal, guarded = $guarded:literal) => {
         impl Lanes for Big<$limbs> {
             type Scalar = Self;
             type Rough = f64;
+            type Coarse = Big<$coarse>;
             const COUNT: usize = 1;
+
+            #[inline(always)]
+            fn coarse(self) -> Self::Coarse {
+                self.resize()
+            }
+
+            #[inline(always)]
+            fn from_coarse(x: Self::Coarse) -> Self {
+                x.resize()
+            }
 
             #[inline(always)]
             fn splat(x: Self) -> Self {
@@ -67,6 +79,7 @@ macro_rules! size {
         impl Real for Big<$limbs> {
             const BITS: u32 = Self::MANTISSA_BITS - 1;
             type Wide = Big<$wide>;
+            type CoarseScalar = Big<$coarse>;
 
             fn widen(self) -> Self::Wide {
                 self.resize()
@@ -135,14 +148,14 @@ macro_rules! size {
     };
 }
 
-size!(3, wide = 4, guarded = 4);
-size!(4, wide = 6, guarded = 6);
-size!(6, wide = 8, guarded = 8);
-size!(8, wide = 12, guarded = 12);
-size!(12, wide = 16, guarded = 16);
-size!(16, wide = 24, guarded = 24);
-size!(24, wide = 32, guarded = 32);
-size!(32, wide = 32, guarded = 68);
+size!(3, coarse = 3, wide = 4, guarded = 4);
+size!(4, coarse = 3, wide = 6, guarded = 6);
+size!(6, coarse = 4, wide = 8, guarded = 8);
+size!(8, coarse = 6, wide = 12, guarded = 12);
+size!(12, coarse = 8, wide = 16, guarded = 16);
+size!(16, coarse = 12, wide = 24, guarded = 24);
+size!(24, coarse = 16, wide = 32, guarded = 32);
+size!(32, coarse = 24, wide = 32, guarded = 68);
 
 impl<const N: usize> Big<N> {
     /// Evaluates `function` in `M` limbs, to the precision of `N`.

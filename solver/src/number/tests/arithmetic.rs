@@ -1,7 +1,7 @@
 //! The four operations, the square root and comparisons.
 
 use super::*;
-use crate::number::{Arithmetic, Big, DoubleDouble, Expansion, Lanes};
+use crate::number::{Arithmetic, Big, DoubleDouble, Lanes, MultiDouble};
 
 /// Correct rounding is half a unit; the rest allows for the truncated guard limb.
 const ROUNDED: f64 = 0.5 + 1e-15;
@@ -42,8 +42,8 @@ fn big_operations_round_to_nearest() {
 #[test]
 fn sums_of_doubles_keep_their_bits() {
     check_sums_of_doubles::<DoubleDouble<f64>>();
-    check_sums_of_doubles::<Expansion<f64, 3>>();
-    check_sums_of_doubles::<Expansion<f64, 4>>();
+    check_sums_of_doubles::<MultiDouble<f64, 3>>();
+    check_sums_of_doubles::<MultiDouble<f64, 4>>();
 }
 
 fn check_sums_of_doubles<T: Real>() {
@@ -88,8 +88,8 @@ fn small_integers_stay_exact() {
     }
     check::<f64>();
     check::<DoubleDouble<f64>>();
-    check::<Expansion<f64, 3>>();
-    check::<Expansion<f64, 4>>();
+    check::<MultiDouble<f64, 3>>();
+    check::<MultiDouble<f64, 4>>();
     check::<Big<3>>();
     check::<Big<8>>();
 }

@@ -1,7 +1,7 @@
 //! SIMD lanes and the dispatch.
 
 use super::*;
-use crate::number::{DoubleDouble, Expansion, Job, Lanes, NumberType, Portable};
+use crate::number::{DoubleDouble, Job, Lanes, MultiDouble, NumberType, Portable};
 
 /// Applies every operation to four triples, and gives the results in a form that shows every bit.
 #[derive(Clone, Copy)]
@@ -52,14 +52,14 @@ fn lanes_agree_with_scalars_bit_for_bit() {
         let portable = [
             job.run::<Portable>(),
             job.run::<DoubleDouble<Portable>>(),
-            job.run::<Expansion<Portable, 3>>(),
-            job.run::<Expansion<Portable, 4>>(),
+            job.run::<MultiDouble<Portable, 3>>(),
+            job.run::<MultiDouble<Portable, 4>>(),
         ];
         let scalar = [
             job.run::<f64>(),
             job.run::<DoubleDouble<f64>>(),
-            job.run::<Expansion<f64, 3>>(),
-            job.run::<Expansion<f64, 4>>(),
+            job.run::<MultiDouble<f64, 3>>(),
+            job.run::<MultiDouble<f64, 4>>(),
         ];
         assert_eq!(portable, scalar);
         for (number, portable) in NumberType::ALL.into_iter().zip(portable) {

@@ -7,16 +7,17 @@
 //! The operators pass references to functions that are never inlined, so that a long generated
 //! kernel compiles quickly.
 
-use std::cmp::Ordering;
+mod sizes;
+
 use std::hint::cold_path;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::traits::DoubleLanes;
-use super::{Arithmetic, Big, Lanes, Real, Widest};
+use super::{Arithmetic, Real};
 
 /// The sum of `N` parts in each lane. Part k is at most 2^(2 - 52k) of the first.
 #[derive(Clone, Copy, Debug)]
-pub struct Expansion<L, const N: usize>([L; N]);
+pub struct MultiDouble<L, const N: usize>([L; N]);
 
 /// Knuth's sum and its exact error.
 #[inline(always)]
@@ -86,7 +87,7 @@ impl<L: DoubleLanes, const N: usize> Levels<L, N> {
     }
 
     #[inline(always)]
-    fn finish(self) -> Expansion<L, N> {
+    fn finish(self) -> MultiDouble<L, N> {
         let mut parts = self.0;
         for_levels!(k, {
             if k == 0 || k + 2 == N {
@@ -96,10 +97,10 @@ impl<L: DoubleLanes, const N: usize> Levels<L, N> {
             }
         });
         if overlap(&parts).all_at_most(parts[0].abs()) {
-            Expansion(parts)
+            MultiDouble(parts)
         } else {
             cold_path();
-            Expansion::after_cancellation(parts)
+            MultiDouble::after_cancellation(parts)
         }
     }
 }
@@ -117,7 +118,7 @@ fn overlap<L: DoubleLanes, const N: usize>(parts: &[L; N]) -> L {
     least
 }
 
-impl<L: DoubleLanes, const N: usize> Expansion<L, N> {
+impl<L: DoubleLanes, const N: usize> MultiDouble<L, N> {
     /// Moves the parts up in the lanes where a whole level has cancelled.
     #[inline(always)]
     fn after_cancellation(parts: [L; N]) -> Self {
@@ -239,7 +240,7 @@ impl<L: DoubleLanes, const N: usize> Expansion<L, N> {
 
 macro_rules! operator {
     ($name:ident, $method:ident, $function:ident $(, $sign:tt)?) => {
-        impl<L: DoubleLanes, const N: usize> $name for Expansion<L, N> {
+        impl<L: DoubleLanes, const N: usize> $name for MultiDouble<L, N> {
             type Output = Self;
 
             #[inline(always)]
@@ -255,7 +256,7 @@ operator!(Sub, sub, sum, -);
 operator!(Mul, mul, product);
 operator!(Div, div, quotient);
 
-impl<L: DoubleLanes, const N: usize> Neg for Expansion<L, N> {
+impl<L: DoubleLanes, const N: usize> Neg for MultiDouble<L, N> {
     type Output = Self;
 
     #[inline(always)]
@@ -269,7 +270,7 @@ impl<L: DoubleLanes, const N: usize> Neg for Expansion<L, N> {
     }
 }
 
-impl<L: DoubleLanes, const N: usize> Arithmetic for Expansion<L, N> {
+impl<L: DoubleLanes, const N: usize> Arithmetic for MultiDouble<L, N> {
     #[inline(always)]
     fn integer(n: i32) -> Self {
         Self::from_rough(L::integer(n))
@@ -286,7 +287,7 @@ impl<L: DoubleLanes, const N: usize> Arithmetic for Expansion<L, N> {
     }
 }
 
-impl<L: DoubleLanes, const N: usize> Expansion<L, N> {
+impl<L: DoubleLanes, const N: usize> MultiDouble<L, N> {
     #[inline(always)]
     fn from_rough(first: L) -> Self {
         let mut parts = [L::integer(0); N];
@@ -294,161 +295,3 @@ impl<L: DoubleLanes, const N: usize> Expansion<L, N> {
         Self(parts)
     }
 }
-
-impl<L: DoubleLanes, const N: usize> Lanes for Expansion<L, N>
-where
-    Expansion<f64, N>: Real,
-{
-    type Scalar = Expansion<f64, N>;
-    type Rough = L;
-    const COUNT: usize = L::COUNT;
-
-    #[inline(always)]
-    fn splat(x: Self::Scalar) -> Self {
-        let mut parts = [L::integer(0); N];
-        for (part, &scalar) in parts.iter_mut().zip(&x.0) {
-            *part = L::splat(scalar);
-        }
-        Self(parts)
-    }
-
-    #[inline(always)]
-    fn from_fn(mut f: impl FnMut(usize) -> Self::Scalar) -> Self {
-        const MOST_LANES: usize = 4;
-        const { assert!(L::COUNT <= MOST_LANES) };
-        let mut scalars = [[0.0; N]; MOST_LANES];
-        for (lane, scalar) in scalars[..L::COUNT].iter_mut().enumerate() {
-            *scalar = f(lane).0;
-        }
-        let mut parts = [L::integer(0); N];
-        for (k, part) in parts.iter_mut().enumerate() {
-            *part = L::from_fn(|lane| scalars[lane][k]);
-        }
-        Self(parts)
-    }
-
-    #[inline(always)]
-    fn lane(self, i: usize) -> Self::Scalar {
-        let mut parts = [0.0; N];
-        for (part, lanes) in parts.iter_mut().zip(&self.0) {
-            *part = lanes.lane(i);
-        }
-        Expansion(parts)
-    }
-
-    #[inline(always)]
-    fn rough(self) -> L {
-        self.0[0]
-    }
-
-    #[inline(always)]
-    fn from_rough(first: L) -> Self {
-        Self::from_rough(first)
-    }
-
-    #[inline(always)]
-    fn abs(self) -> Self {
-        self.times_sign(L::integer(1).with_sign_of(self.0[0]))
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        self.where_greater(other, self.0[0], other.0[0])
-    }
-
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        self.where_greater(other, other.0[0], self.0[0])
-    }
-
-    #[inline(always)]
-    fn all_at_most(self, other: Self) -> bool {
-        self.0[0].all_at_most(other.0[0])
-    }
-
-    #[inline(always)]
-    fn with_sign_of(self, sign: Self) -> Self {
-        let one = L::integer(1);
-        self.times_sign(one.with_sign_of(self.0[0]) * one.with_sign_of(sign.0[0]))
-    }
-
-    #[inline(always)]
-    fn vectorize<R>(work: impl FnOnce() -> R) -> R {
-        L::vectorize(work)
-    }
-}
-
-/// One number has many sets of parts, so comparisons go by the difference.
-impl<const N: usize> PartialOrd for Expansion<f64, N> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        (*self - *other).0[0].partial_cmp(&0.0)
-    }
-}
-
-impl<const N: usize> PartialEq for Expansion<f64, N> {
-    fn eq(&self, other: &Self) -> bool {
-        self.partial_cmp(other) == Some(Ordering::Equal)
-    }
-}
-
-impl<const N: usize> Expansion<f64, N> {
-    fn to_big<const M: usize>(self) -> Big<M> {
-        let add = |sum: Big<M>, &part: &f64| sum + Big::from_f64(part);
-        self.0[1..].iter().fold(Big::from_f64(self.0[0]), add)
-    }
-
-    fn from_big<const M: usize>(mut rest: Big<M>) -> Self {
-        let mut parts = [0.0; N];
-        for part in &mut parts {
-            *part = rest.to_f64();
-            if !part.is_finite() || *part == 0.0 {
-                break;
-            }
-            rest = rest - Big::from_f64(*part);
-        }
-        Self(parts)
-    }
-}
-
-macro_rules! real {
-    ($parts:literal, bits = $bits:literal, wide = $wide:literal) => {
-        impl Real for Expansion<f64, $parts> {
-            const BITS: u32 = $bits;
-            type Wide = Big<$wide>;
-
-            fn widen(self) -> Self::Wide {
-                self.to_big()
-            }
-
-            fn narrow(x: Self::Wide) -> Self {
-                Self::from_big(x)
-            }
-
-            #[inline(always)]
-            fn power_of_two(exponent: i32) -> Self {
-                Self::from_rough(f64::power_of_two(exponent))
-            }
-
-            #[inline(always)]
-            fn log2_magnitude(self) -> f64 {
-                self.0[0].log2_magnitude()
-            }
-
-            #[inline(always)]
-            fn is_finite(self) -> bool {
-                self.0[0].is_finite()
-            }
-
-            fn to_widest(self) -> Widest {
-                self.to_big()
-            }
-
-            fn from_widest(x: Widest) -> Self {
-                Self::from_big(x)
-            }
-        }
-    };
-}
-
-real!(3, bits = 155, wide = 4);
-real!(4, bits = 206, wide = 6);

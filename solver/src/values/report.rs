@@ -2,7 +2,6 @@
 
 use std::f64::consts::LOG10_2;
 
-use crate::modes::{Field, Waves};
 use crate::number::{Bounded, Complex, Size, Widest};
 use crate::{ComplexDecimal, ComplexEstimate, Decimal, Estimate, HarmonicMode, Radiation, Sides};
 
@@ -80,6 +79,21 @@ pub(crate) fn complex_estimate(result: Bounded<Complex<Widest>>) -> ComplexEstim
         },
         error: re.error,
     }
+}
+
+/// The amplitudes of one mode at infinity and at the horizon, and its fluxes there.
+pub(crate) struct Waves {
+    pub amplitudes: [Field; 2],
+    pub fluxes: [Bounded<Widest>; 2],
+    pub eigenvalue: Bounded<Widest>,
+}
+
+/// A complex number of one (l, m)-mode.
+#[derive(Clone, Copy)]
+pub(crate) struct Field {
+    pub value: Complex<Widest>,
+    /// The round-off in either part.
+    pub noise: Size,
 }
 
 /// `fields` are psi_0 and the Hertz potential, each inner and then outer.
