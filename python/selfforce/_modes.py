@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._numbers import ExactDecimal, Numbers, complex_numbers, real_numbers, with_errors
+from ._numbers import (
+    GAP,
+    ExactDecimal,
+    Numbers,
+    complex_numbers,
+    named_numbers,
+    real_numbers,
+    with_errors,
+)
 from ._results import Estimate, Result, estimate_from, result_from
 
 
@@ -52,8 +60,10 @@ class Harmonics:
     """The wave amplitudes, as (infinity, horizon), if a flux is among the observables."""
     fluxes: Numbers | None
     """The energy fluxes of this m alone, as (infinity, horizon). The mode -m carries the same."""
+    eigenvalue: Numbers | None = None
+    """The separation constant lambda of spin weight 2, with `amplitudes`. NaN where m = 0."""
     values: dict[str, Numbers] = field(default_factory=dict)
-    """The observables that are declared `per mode`, by name. They are zero where m = 0."""
+    """The observables that are declared `per mode`, by name. NaN where m = 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +88,8 @@ class Spectrum:
     """The same, with spherical harmonics."""
     fluxes: dict[str, Numbers]
     """The fluxes of this mode alone, by name."""
+    eigenvalue: Numbers
+    """The separation constant lambda of spin weight 2."""
     values: dict[str, Numbers]
     """The observables that are declared `per mode`, by name."""
 
@@ -87,9 +99,9 @@ class Spectrum:
         for side, name in enumerate(("amplitude_infinity", "amplitude_horizon")):
             columns[name] = self.amplitudes[:, side]
             columns[f"{name}_error"] = self.amplitudes.value_error[:, side]
-        others = ("frequency", "strain_spheroidal", "strain_spherical")
-        numbers = {key: getattr(self, key) for key in others} | self.fluxes | self.values
-        return columns | with_errors(numbers)
+        others = ("frequency", "eigenvalue", "strain_spheroidal", "strain_spherical")
+        named = {key: getattr(self, key) for key in others} | self.fluxes | self.values
+        return columns | with_errors(named)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,29 +133,18 @@ def _spectrum_from(rows: list[dict[str, Any]]) -> Spectrum:
         amplitudes=complex_numbers([row["amplitudes"] for row in rows], (*shape, 2)),
         strain_spheroidal=complex_numbers([row["strain_spheroidal"] for row in rows], shape),
         strain_spherical=complex_numbers([row["strain_spherical"] for row in rows], shape),
-        fluxes=_by_name(rows, "fluxes"),
-        values=_by_name(rows, "values"),
+        fluxes=named_numbers([dict(row["fluxes"]) for row in rows], shape),
+        eigenvalue=real_numbers([row["eigenvalue"] for row in rows], shape),
+        values=named_numbers([dict(row["values"]) for row in rows], shape),
     )
-
-
-def _by_name(rows: list[dict[str, Any]], key: str) -> dict[str, Numbers]:
-    """A column for each named number under `key`, with zero where a row has none."""
-    named = [dict(row[key]) for row in rows]
-    names = dict.fromkeys(name for row in named for name in row)
-    return {
-        name: real_numbers([row.get(name, ["0"] * 2) for row in named], (len(rows),))
-        for name in names
-    }
 
 
 def _sum_from(data: dict[str, Any]) -> ModeSum:
     shape = (len(data["l"]), 2)
-    terms = [dict(row) for row in data["terms"]]
-    names = terms[0] if terms else {}
     return ModeSum(
         l=np.array(data["l"], dtype=np.int64),
         modes=real_numbers(data["values"], shape),
-        terms={name: real_numbers([row[name] for row in terms], shape) for name in names},
+        terms=named_numbers([dict(row) for row in data["terms"]], shape),
         completion={name: real_numbers(sides, (2,)) for name, sides in data["completion"]},
         parameters={
             power: Parameter(estimate_from(fitted), None if exact is None else ExactDecimal(exact))
@@ -156,11 +157,12 @@ def _sum_from(data: dict[str, Any]) -> ModeSum:
 
 def _harmonics_from(rows: list[dict[str, Any]]) -> Harmonics:
     shape = (len(rows), 2)
-    amplitudes = fluxes = None
+    amplitudes = fluxes = eigenvalue = None
     if any(row["fluxes"] for row in rows):
         # Static modes don't radiate.
         amplitudes = complex_numbers([row["amplitudes"] or [["0"] * 3] * 2 for row in rows], shape)
         fluxes = real_numbers([row["fluxes"] or [["0"] * 2] * 2 for row in rows], shape)
+        eigenvalue = real_numbers([row["eigenvalue"] or GAP for row in rows], shape[:1])
     return Harmonics(
         l=np.array([row["l"] for row in rows], dtype=np.int64),
         m=np.array([row["m"] for row in rows], dtype=np.int64),
@@ -168,5 +170,6 @@ def _harmonics_from(rows: list[dict[str, Any]]) -> Harmonics:
         hertz=complex_numbers([row["hertz"] for row in rows], shape),
         amplitudes=amplitudes,
         fluxes=fluxes,
-        values=_by_name(rows, "values"),
+        eigenvalue=eigenvalue,
+        values=named_numbers([dict(row["values"]) for row in rows], shape[:1]),
     )

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import NDArray
 
+# A value that is missing, and its error.
+GAP = ("nan", "nan")
 # The significant digits that survive a trip through a float.
 _FLOAT_DIGITS = 15
 
@@ -172,6 +174,12 @@ def real_numbers(entries: Any, shape: tuple[int, ...]) -> Numbers:
     """The numbers in a nested list whose innermost pairs are a value and its error."""
     parts = _decimals(entries, (*shape, 2))
     return Numbers(parts[..., 0].astype(np.float64), parts[..., 0], parts[..., 1])
+
+
+def named_numbers(rows: list[dict[str, Any]], shape: tuple[int, ...]) -> dict[str, Numbers]:
+    """A column for each name in the rows, whose entries are such pairs. A gap becomes NaN."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: real_numbers([row.get(name, GAP) for row in rows], shape) for name in names}
 
 
 def complex_numbers(entries: Any, shape: tuple[int, ...]) -> Numbers:

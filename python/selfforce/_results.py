@@ -33,6 +33,8 @@ class Observable:
     """Whether it is available on those orbits around a spinning black hole too."""
     along: bool = False
     """Whether `along` gives it."""
+    per_mode: bool = False
+    """Whether it has a value for each mode, which `modes` lists, and no sum."""
 
 
 @dataclass(frozen=True, eq=False)

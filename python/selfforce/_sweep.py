@@ -11,7 +11,7 @@ import numpy as np
 from . import _native
 from ._grid import Sweep, ValuesByName
 from ._input import Options, Point, broadcast, coordinate, count, native_options, point, text
-from ._numbers import exact_numbers, real_numbers
+from ._numbers import exact_numbers, named_numbers, real_numbers
 from ._results import AccuracyWarning, OrbitWarning, found_by
 from ._tasks import Attempt, Executor, solve_on
 
@@ -106,10 +106,8 @@ def _collect(
     solved = [attempt["found"] or {} for attempt in attempts]
     rows = [{name: estimate[:2] for name, estimate, _ in s.get("outcomes", ())} for s in solved]
     # Orbits may differ in the observables that they have.
-    names = list(dict.fromkeys(name for row in rows for name in row)) or expected
-    missing = ("nan", "nan")
     values = ValuesByName(
-        {name: real_numbers([row.get(name, missing) for row in rows], shape) for name in names}
+        named_numbers(rows, shape) or {name: real_numbers([], shape) for name in expected}
     )
     orbits = [s.get("orbit") or _as_given(given) for s, given in zip(solved, points, strict=True)]
     spin, p, e, x = (exact_numbers([orbit[i] for orbit in orbits], shape) for i in range(4))

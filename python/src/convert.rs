@@ -86,6 +86,11 @@ fn complex_estimate(estimate: &ComplexEstimate) -> Complex {
     complex(&estimate.value, &estimate.error)
 }
 
+fn named_estimates(estimates: &[(String, Estimate)]) -> Vec<(String, Real)> {
+    let convert = |(name, estimate): &(String, Estimate)| (name.clone(), real_estimate(estimate));
+    estimates.iter().map(convert).collect()
+}
+
 fn orbit(orbit: &Orbit) -> [String; 4] {
     [orbit.spin(), orbit.p(), orbit.e(), orbit.x()].map(Decimal::to_string)
 }
@@ -204,6 +209,7 @@ struct HarmonicData {
     /// At infinity and at the horizon.
     amplitudes: Option<[Complex; 2]>,
     fluxes: Option<[Real; 2]>,
+    eigenvalue: Option<Real>,
     values: Vec<(String, Real)>,
 }
 
@@ -215,13 +221,14 @@ impl From<&HarmonicMode> for HarmonicData {
             m: mode.m,
             psi0: complex_sides(&mode.psi0, &mode.psi0_error),
             hertz: complex_sides(&mode.hertz, &mode.hertz_error),
+            eigenvalue: wave.map(|wave| real_estimate(&wave.eigenvalue)),
+            values: wave.map_or_else(Vec::new, |wave| named_estimates(&wave.values)),
             amplitudes: wave.map(|wave| {
                 [
                     complex(&wave.amplitude_infinity, &wave.amplitude_infinity_error),
                     complex(&wave.amplitude_horizon, &wave.amplitude_horizon_error),
                 ]
             }),
-            values: wave.map_or(Vec::new(), |wave| named_estimates(&wave.values)),
             fluxes: wave.map(|wave| {
                 [
                     real(&wave.flux_infinity, &wave.flux_infinity_error),
@@ -242,12 +249,8 @@ struct WaveData {
     strain_spheroidal: Complex,
     strain_spherical: Complex,
     fluxes: Vec<(String, Real)>,
+    eigenvalue: Real,
     values: Vec<(String, Real)>,
-}
-
-fn named_estimates(estimates: &[(String, Estimate)]) -> Vec<(String, Real)> {
-    let named = |(name, value): &(String, Estimate)| (name.clone(), real_estimate(value));
-    estimates.iter().map(named).collect()
 }
 
 impl From<&Wave> for WaveData {
@@ -259,6 +262,7 @@ impl From<&Wave> for WaveData {
             strain_spheroidal: complex_estimate(&wave.strain_spheroidal),
             strain_spherical: complex_estimate(&wave.strain_spherical),
             fluxes: named_estimates(&wave.fluxes),
+            eigenvalue: real_estimate(&wave.eigenvalue),
             values: named_estimates(&wave.values),
         }
     }
@@ -323,6 +327,7 @@ pub struct ObservableData {
     inclined: bool,
     bound_with_spin: bool,
     along: bool,
+    per_mode: bool,
 }
 
 impl From<&Observable> for ObservableData {
@@ -337,6 +342,7 @@ impl From<&Observable> for ObservableData {
             inclined: observable.inclined,
             bound_with_spin: observable.bound_with_spin,
             along: observable.along,
+            per_mode: observable.per_mode,
         }
     }
 }

@@ -2,6 +2,7 @@ import multiprocessing
 import shutil
 from concurrent.futures import ProcessPoolExecutor
 
+import numpy as np
 import pytest
 
 import selfforce
@@ -54,7 +55,12 @@ def test_a_worker_gets_the_files_from_the_client(folder):
     assert grid["lapse"][0] == pytest.approx(EXPECTED, rel=1e-10)
 
 
-def test_a_value_for_each_mode_is_listed():
-    text = "use radiation;\n/// The order.\nobservable order per mode { value = em; }"
-    modes = selfforce.modes(10, observables="order", lmax=4, formulas={"order.sf": text})
-    assert list(modes.harmonics.values["order"]) == list(modes.harmonics.m)
+def test_modes_lists_an_observable_that_is_declared_per_mode():
+    text = "use radiation;\n/// Its frequency.\nobservable pitch per mode { value = omega; }"
+    options = {"observables": "pitch,flux_total", "digits": 4, "formulas": {"pitch.sf": text}}
+    assert selfforce.observables(options["formulas"])["pitch"].per_mode
+    waves = selfforce.modes(100, **options).harmonics
+    moving = waves.m > 0
+    assert waves.values["pitch"][moving] == pytest.approx(waves.m[moving] / 1000)
+    assert waves.eigenvalue[moving] == pytest.approx(((waves.l - 2) * (waves.l + 3))[moving])
+    assert np.isnan(waves.values["pitch"][~moving]).all()
