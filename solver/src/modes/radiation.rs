@@ -6,13 +6,13 @@
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
-use selfforce_expressions::kernels::wave_amplitudes;
-use selfforce_expressions::{Prepared, Program};
+use selfforce_expressions::kernels::{cosine_matrix, wave_amplitudes};
+use selfforce_expressions::{Prepared, Program, Variant};
 
 use super::Batch;
 use crate::Error;
 use crate::angular::eigenvalue_error;
-use crate::kernel::{Bound, run_cold};
+use crate::kernel::{Bound, Staged, run, run_cold};
 use crate::number::{Bounded, Complex, Elementary, Lanes, Real, Size, Tracked, Wide};
 use crate::values::report::{Field, Waves};
 
@@ -31,6 +31,8 @@ pub(super) struct Radiator<W> {
     quick_amplitudes: Prepared<Quick>,
     /// The fluxes to infinity and into the horizon, which go with each listed mode.
     fluxes: Vec<WaveKernel<W>>,
+    /// Gives the eigenvalue without spin, where the harmonics leave it out.
+    spherical: Option<Prepared<W>>,
 }
 
 /// A kernel of the amplitudes. Its nudged twin shows where the orbit's constants cancel,
@@ -82,6 +84,9 @@ impl<W: Real + Elementary> Radiator<W> {
             quick_amplitudes: amplitudes.map(|(_, constant)| Tracked::rounded(constant.rough())),
             amplitudes,
             fluxes: fluxes.collect(),
+            spherical: (orbit.variant == Variant::Schwarzschild)
+                .then(|| orbit.kernel(cosine_matrix::program))
+                .transpose()?,
         })
     }
 
@@ -286,6 +291,15 @@ impl<V: Lanes> LaneWave<'_, V> {
 
     /// What `modes` lists for it.
     pub fn listed(&self) -> Option<Waves> {
-        self.waves.radiator.listed(self.wide())
+        let BatchWaves {
+            radiator, l, batch, ..
+        } = *self.waves;
+        let mut listed = radiator.listed(self.wide())?;
+        if let Some(kernel) = &radiator.spherical {
+            let kernel = Staged::<V>::new(kernel, l);
+            let row = run!(cosine_matrix, V, kernel, { em: batch.em });
+            listed.eigenvalue.value = row.spherical_eigenvalue.lane(self.lane).to_widest();
+        }
+        Some(listed)
     }
 }
