@@ -1,6 +1,7 @@
 //! Checks every identity, and every observable's claim to a gauge.
 
 use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::layers::is_optional;
 use crate::numeric::Trial;
 use crate::resolve::{Claim, Claims};
 use crate::source::{Origin, Source};
@@ -35,7 +36,9 @@ pub(crate) fn check(
         let resolved = claims.sides(claim);
         // A built-in check says nothing about a user's own observable, or about names that the
         // user's version of a file does not have.
-        let is_built_in_check = |span: Span| sources[span.file].is_check() && !is_own(span);
+        let is_built_in_check = |span: Span| {
+            sources[span.file].is_check() && !is_own(span) || is_optional(sources, files, span.file)
+        };
         let reads = claims.reads(claim);
         let foreign =
             is_built_in_check(span) && own_observables.iter().any(|own| reads.contains(own));

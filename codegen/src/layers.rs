@@ -1,5 +1,6 @@
 //! A user's own files over the built-in ones.
 
+use crate::diagnostic::Diagnostic;
 use crate::resolve::{base_of, belongs_to, variant_of};
 use crate::source::{Origin, Source};
 use crate::syntax::ast::{Name, Statement, StatementKind};
@@ -128,6 +129,30 @@ pub(crate) fn is_needed(
             StatementKind::Input { .. } => true,
             _ => false,
         }
+}
+
+/// Whether the file is built in, and says that it may be left out.
+pub(crate) fn is_optional(sources: &[Source], files: &[Vec<Statement>], file: usize) -> bool {
+    let mut kinds = files[file].iter().map(|statement| &statement.kind);
+    sources[file].origin == Origin::BuiltIn
+        && kinds.any(|kind| matches!(kind, StatementKind::Optional))
+}
+
+/// The optional files in which these errors stand, if a replaced file may be their cause.
+pub(crate) fn optional_files_at(
+    sources: &[Source],
+    files: &[Vec<Statement>],
+    errors: &[Diagnostic],
+) -> Vec<usize> {
+    let any_replaced = sources.iter().any(|source| source.replaced.is_some());
+    let has_error = |file: usize| {
+        errors
+            .iter()
+            .any(|error| error.caller.unwrap_or(error.span).file == file)
+    };
+    (0..files.len())
+        .filter(|&file| any_replaced && has_error(file) && is_optional(sources, files, file))
+        .collect()
 }
 
 /// The built-in files as they were before any was replaced, if `variant` may fall back on them.

@@ -8,6 +8,7 @@
 
 mod algebra;
 mod check;
+mod compile;
 mod diagnostic;
 mod emit;
 mod fault;
@@ -26,8 +27,6 @@ mod syntax;
 mod tables;
 pub mod tool;
 
-use std::thread;
-
 pub use diagnostic::Report;
 pub use emit::export::Language;
 pub use emit::tape::Table;
@@ -38,6 +37,7 @@ pub use numeric::Tree;
 pub use source::{Origin, Source, hash};
 pub use tables::Tables;
 
+use compile::{extent, on_deep_stacks};
 use diagnostic::{Diagnostic, suggest};
 use emit::Variant;
 use graph::Stage;
@@ -60,6 +60,8 @@ pub struct Formulas {
     is_partial: bool,
     /// The variants that could not be built on a user's files, and so have no observables.
     lost: Vec<String>,
+    /// The optional files that could not be built on them.
+    dropped: Vec<usize>,
 }
 
 /// Identifies one kernel of one variant.
@@ -67,27 +69,6 @@ pub struct Formulas {
 pub struct KernelId {
     variant: usize,
     kernel: usize,
-}
-
-/// Runs each job on a thread of its own, with a stack that the limits cannot exhaust.
-fn on_deep_stacks<T: Send>(jobs: impl IntoIterator<Item = impl FnOnce() -> T + Send>) -> Vec<T> {
-    thread::scope(|scope| {
-        let spawn = |job| {
-            thread::Builder::new()
-                .stack_size(limits::STACK_BYTES)
-                .spawn_scoped(scope, job)
-                .expect("a thread can start")
-        };
-        let threads: Vec<_> = jobs.into_iter().map(spawn).collect();
-        threads
-            .into_iter()
-            .map(|thread| {
-                thread
-                    .join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            })
-            .collect()
-    })
 }
 
 fn parse_all(sources: &[Source]) -> Result<Vec<Vec<Statement>>, Report> {
@@ -103,20 +84,6 @@ fn parse_all(sources: &[Source]) -> Result<Vec<Vec<Statement>>, Report> {
     }
     layers::prefer_own_observables(sources, &mut files);
     Ok(files)
-}
-
-/// Marks the files that are to be compiled and checked.
-fn extent(
-    sources: &[Source],
-    files: &[Vec<Statement>],
-    variant: &str,
-    is_partial: bool,
-) -> Vec<bool> {
-    if is_partial {
-        layers::affected(sources, files, variant)
-    } else {
-        vec![true; files.len()]
-    }
 }
 
 impl Formulas {
@@ -139,73 +106,46 @@ impl Formulas {
     }
 
     fn build(sources: Vec<Source>, is_partial: bool) -> Result<Self, Report> {
-        let (files, mut errors) = (parse_all(&sources)?, Vec::new());
-        let compile = |files: &[Vec<Statement>],
-                       name: &str,
-                       affected: &[bool]|
-         -> Result<_, Vec<Diagnostic>> {
-            let wanted = |statement: &Statement| layers::is_needed(files, affected, statement);
-            let mut model = resolve::resolve(&sources, files, name, &wanted)?;
-            Ok((lower::lower(&mut model)?, model))
-        };
-        let names = resolve::variants(&files);
-        let job = |name: &str| {
-            let name = name.to_owned();
-            let affected = extent(&sources, &files, &name, is_partial);
-            let (compile, files) = (&compile, &files);
-            move || compile(files, &name, &affected)
-        };
-        // Added files are quick to compile. One variant at a time, a runaway one takes less memory.
-        let only_adds = is_partial && sources.iter().all(|source| source.replaced.is_none());
-        let mut outcomes = Vec::new();
-        for batch in names.chunks(if only_adds { 1 } else { names.len() }) {
-            if outcomes.iter().all(Result::is_ok) {
-                outcomes.extend(on_deep_stacks(batch.iter().map(|name| job(name))));
+        let (mut files, mut dropped) = (parse_all(&sources)?, Vec::new());
+        loop {
+            let errors = match compile::variants(&sources, &files, is_partial) {
+                Ok((variants, lost)) => {
+                    return Ok(Self {
+                        sources,
+                        files,
+                        variants,
+                        is_partial,
+                        lost,
+                        dropped,
+                    });
+                }
+                Err(errors) => errors,
+            };
+            let spared = layers::optional_files_at(&sources, &files, &errors);
+            if spared.is_empty() {
+                return Err(Report::new(&errors, &sources));
             }
+            spared.iter().for_each(|&file| files[file].clear());
+            dropped.extend(spared);
         }
-        let (mut variants, mut lost) = (Vec::<Variant>::new(), Vec::new());
-        for (name, mut outcome) in names.iter().zip(outcomes) {
-            if outcome.is_err()
-                && let Some(original) = layers::fallback(&sources, &files, name)
-                && let Ok((programs, mut model)) =
-                    on_deep_stacks([|| compile(&original, name, &vec![true; files.len()])])
-                        .remove(0)
-            {
-                model.observables.clear();
-                lost.push(name.clone());
-                outcome = Ok((programs, model));
-            }
-            let first = variants.iter().map(|variant| variant.programs.len()).sum();
-            match outcome {
-                Ok((programs, model)) => variants.push(Variant {
-                    model,
-                    programs,
-                    first,
-                }),
-                Err(found) => errors.extend(found),
-            }
-        }
-        if !errors.is_empty() {
-            return Err(Report::new(&errors, &sources));
-        }
-        Ok(Self {
-            sources,
-            files,
-            variants,
-            is_partial,
-            lost,
-        })
     }
 
     /// What a user should know about the outcome.
     pub fn warnings(&self) -> Vec<String> {
-        let warning = |variant: &String| {
-            format!(
-                "the variant `{variant}` has no observables, since it cannot be built on the files \
-                 that replace built-in ones; start again from their current versions to get it back"
-            )
-        };
-        self.lost.iter().map(warning).collect()
+        let variants = self
+            .lost
+            .iter()
+            .map(|name| format!("the variant `{name}` has no observables"));
+        let files = self
+            .dropped
+            .iter()
+            .map(|&file| format!("{} is left out", self.sources[file].name));
+        let reason = "since it cannot be built on the files that replace built-in ones; start again \
+                      from their current versions to get it back";
+        variants
+            .chain(files)
+            .map(|loss| format!("{loss}, {reason}"))
+            .collect()
     }
 
     /// Tries every `identity` and every declared gauge at random points, and returns how many

@@ -42,6 +42,7 @@ fn a_replacement_need_not_know_of_later_files() {
         ("observables/dissipation.sf", dissipation),
         ("observables/redshift.sf", redshift),
         ("schwarzschild/force.sf", &force),
+        ("observables/tidal.sf", "// Not needed."),
     ])
     .unwrap();
     let names = ["dissipative_force", "redshift"];
@@ -52,4 +53,5 @@ fn a_replacement_need_not_know_of_later_files() {
     assert_close(force, 10.0 * plain);
     assert_close(twice, 2.0 * REDSHIFT);
     assert!(formulas.warnings()[0].contains("`bound` has no observables"));
+    assert!(formulas.warnings()[1].contains("octupolar.sf is left out"));
 }

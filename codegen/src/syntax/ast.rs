@@ -61,6 +61,8 @@ pub struct Statement {
 #[derive(Debug)]
 pub enum StatementKind {
     Variant(Name),
+    /// This file is left out if it cannot be built on a file that a user has replaced.
+    Optional,
     /// Names the variant whose definitions this file's variant builds on.
     Generalizes(Name),
     /// A kernel of the base variant, with other parameters.

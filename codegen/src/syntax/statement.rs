@@ -208,6 +208,7 @@ impl Parser {
                     .then(|| self.assigned(input))
                     .transpose()?,
             },
+            "optional" => StatementKind::Optional,
             "variant" => StatementKind::Variant(name(input)?),
             "generalizes" => StatementKind::Generalizes(name(input)?),
             "inherit" if eat(input, "kernel") => {
