@@ -16,6 +16,9 @@ const STATIONS: usize = 12;
 const SURVEY_BITS: u32 = 40;
 /// The width of a peak in the spectrum over n, in units of the angular speed at periastron.
 const PEAK_WIDTH: f64 = 0.6;
+/// While e times the square of that speed over Ω_r is below this, the radial motion is a small
+/// oscillation, even beside the ISCO. Its spectrum has no wide peaks.
+const HARMONIC_MOTION: f64 = 0.1;
 /// Samples beyond the fastest turning of a mode's phase.
 const SPARE_INTERVALS: f64 = 5.0;
 
@@ -115,7 +118,9 @@ impl Outline {
 
     /// How many neighbours in n it takes to tell a tail from a gap in the spectrum.
     pub fn window(&self) -> usize {
-        (PEAK_WIDTH * self.whirl()).ceil().max(2.0) as usize
+        let is_harmonic = self.elements.e.rough() * self.whirl().powi(2) < HARMONIC_MOTION;
+        let width = if is_harmonic { 0.0 } else { self.whirl() };
+        (PEAK_WIDTH * width).ceil().max(2.0) as usize
     }
 
     /// The range of n in which the phase is stationary somewhere on the orbit. The spectrum may
