@@ -49,12 +49,15 @@ mod other_processors {
     use super::*;
 
     /// Together these take every algorithm through every type that is built on lanes.
-    const REQUESTS: [&str; 5] = [
+    const REQUESTS: [&str; 8] = [
         "--r0 7 --observables redshift,radial_force,tidal_b,flux_total --digits 7",
         "--r0 12 --observables radial_force --radial-form sasaki-nakamura --digits 14",
         "--r0 5 --spin 0.9 --observables spin_precession,flux_total --lmax 12 --precision double-double",
         "--r0 900 --spin -0.6 --observables redshift,flux_total --lmax 12 --precision 150",
         "--r0 1e5 --observables radial_force,flux_total --lmax 12 --precision 200",
+        "--p 30 --e 0.1 --x 0.8 --spin 0.5 --observables flux_total --digits 4 --precision double",
+        "--p 30 --e 0.1 --observables redshift --lmax 12",
+        "--p 1000 --e 0.01 --observables flux_infinity --lmax 2 --precision 150",
     ];
 
     fn run(lanes: &str, request: &str) -> serde_json::Value {
@@ -83,12 +86,10 @@ mod other_processors {
     fn without_fma_results_agree_within_their_errors_and_the_label_is_true() {
         for request in REQUESTS {
             let [scalar, native] = ["scalar", "native"].map(|lanes| run(lanes, request));
-            let label = if native["precision"] == "double" {
-                "double"
-            } else {
-                "256"
-            };
-            assert_eq!(scalar["precision"], label, "{request}");
+            let label = scalar["precision"].as_str().unwrap();
+            let has_limbs = label.parse().is_ok_and(|bits: u32| bits >= 256);
+            assert!(has_limbs || label == "double", "{request}: {label}");
+            assert!(has_limbs || native["precision"] == "double", "{request}");
             for (name, ours) in scalar["observables"].as_object().unwrap() {
                 let both = [ours, &native["observables"][name]];
                 let [a, b] = both.map(|result| number(result["decimal"].as_str().unwrap()));
