@@ -6,7 +6,7 @@ use selfforce_expressions::bound::kernels::responses;
 use super::elements::program;
 use super::geodesic::Path;
 use super::points::{PointKernel, State};
-use super::profile::stations;
+use super::stations::stations;
 use crate::Error;
 use crate::number::Widest;
 use crate::number::{Elementary, Real, Size};

@@ -6,6 +6,7 @@ mod elements;
 mod geodesic;
 mod outline;
 mod pendulum;
+mod stations;
 
 // Kernels on lanes, and at points of the orbit.
 mod circle;
@@ -38,11 +39,13 @@ mod checkpoint;
 mod degrees;
 mod forecast;
 mod margin;
+mod plan;
 mod search;
 
 pub(crate) use constants::{Constants, OrbitInputs};
 pub(crate) use elements::Elements;
-pub(crate) use profile::positions;
-pub(crate) use search::{Demand, Sums, check, search};
+pub(crate) use plan::{Demand, check};
+pub(crate) use search::{Sums, search};
 pub(crate) use spectrum::WaveRecord;
+pub(crate) use stations::positions;
 pub(crate) use task::{DISPLACED, Kind, Task};

@@ -2,9 +2,10 @@
 
 use super::completion::Completion;
 use super::degrees::{Accuracy, Degrees, Solved};
-use super::forecast::{Forecast, digits_of};
+use super::forecast::Forecast;
 use super::margin::{Summation, Total, degree_error, round_off};
 use super::outline::Outline;
+use super::plan::{Demand, least_lmax, most_lmax, plan, two_digits};
 use super::spectrum::WaveSink;
 use super::task::{Degree, Kind, Task};
 use crate::Error;
@@ -13,11 +14,6 @@ use crate::number::{NumberType, Size, Widest};
 use crate::sum::Bounded;
 
 const MOST_ROUNDS: usize = 60;
-/// Across the orbit a solution of a higher degree would leave the range of a double.
-const MOST_VARIATION_DIGITS: f64 = 140.0;
-const MOST_LMAX: u32 = 400;
-/// The fewest degrees from which the error of a flux and that of a fit can be estimated.
-const LEAST_LMAX: [u32; 2] = [5, 12];
 /// The first round goes to this share of the forecast, and later ones this share of the rest.
 const CAUTION: f64 = 0.85;
 /// The error aimed at, over that asked for. The one reported is rounded up.
@@ -26,24 +22,11 @@ const AIM: f64 = 0.85;
 const ZERO_DEPTH: f64 = 3.0;
 /// A row's threshold over a degree's allowance, on an equatorial and on an inclined orbit.
 const THRESHOLD_SHARES: [f64; 2] = [0.1, 0.005];
-/// Without digits to reach, the modes are wanted to within this many digits of the round-off.
-const ROUND_OFF_REACH: f64 = 3.5;
 /// If quieter modes would shrink a fit's error by this factor, each degree gets so many more digits.
 const NOISE_BOUND: (f64, f64) = (6.0, 3.0);
 
 /// A request that was admitted is given up once its forecast exceeds the limit by this factor.
 const OVERRUN: f64 = 3.0;
-
-/// What the user asks of the search.
-#[derive(Clone, Copy)]
-pub(crate) struct Demand {
-    pub digits: Option<u32>,
-    pub lmax: Option<u32>,
-    pub lmin: Option<u32>,
-    pub number: Option<NumberType>,
-    /// The most time to spend, on one core.
-    pub hours: f64,
-}
 
 /// One observable's result.
 pub(crate) struct Summed {
@@ -92,65 +75,6 @@ struct Search<'a> {
     /// From the lowest degree up. `None` marks one that is to be solved, or solved again.
     solved: Vec<Option<Solved>>,
     completions: Option<(u32, Vec<Completion>)>,
-}
-
-fn least_lmax(task: &Task<'_>, demand: &Demand) -> u32 {
-    LEAST_LMAX[usize::from(task.kind != Kind::Waves)].max(demand.lmin.map_or(0, |lmin| lmin + 4))
-}
-
-fn most_lmax(outline: &Outline) -> u32 {
-    MOST_LMAX.min((MOST_VARIATION_DIGITS / outline.breadth.log10()) as u32)
-}
-
-/// The digits that each degree needs, and the last degree. Refuses a request that is out of reach.
-fn plan(
-    task: &Task<'_>,
-    demand: &Demand,
-    outline: &Outline,
-    forecast: &Forecast<'_>,
-) -> Result<(f64, u32), Error> {
-    let reach = digits_of(demand.number.unwrap_or(NumberType::Double)) - ROUND_OFF_REACH;
-    let digits = demand.digits.map(f64::from);
-    let lmax = demand
-        .lmax
-        .unwrap_or_else(|| forecast.lmax_for(digits.unwrap_or(reach)).ceil() as u32)
-        .max(least_lmax(task, demand));
-    let guarded = |digits: f64| digits + forecast.guard_digits(digits);
-    let depth = match (digits, demand.number) {
-        (Some(digits), _) => guarded(digits),
-        // A wider type was chosen for the sake of the modes themselves.
-        (None, Some(number)) if number > NumberType::Double => reach,
-        (None, _) => reach.min(guarded(forecast.digits_at(lmax))),
-    };
-    let hours = forecast.hours(lmax.min(10 * MOST_LMAX), depth, demand.number);
-    if hours.is_nan() || hours > demand.hours {
-        return Err(Error::InvalidInput(format!(
-            "this request would take about {} core-hours, with l up to {lmax}, and the limit is {}; ask for fewer digits, or raise max_hours",
-            two_digits(hours),
-            demand.hours
-        )));
-    } else if lmax > most_lmax(outline) {
-        return Err(Error::InvalidInput(format!(
-            "this request needs l up to about {lmax}, and the limit on this orbit is {}; ask for fewer digits or degrees",
-            most_lmax(outline)
-        )));
-    }
-    Ok((depth, lmax))
-}
-
-fn two_digits(number: f64) -> String {
-    let rounded: f64 = format!("{number:.1e}").parse().unwrap_or(number);
-    if (1e-3..1e6).contains(&rounded) {
-        rounded.to_string()
-    } else {
-        format!("{number:.1e}")
-    }
-}
-
-/// Refuses a request that is out of reach, without starting on it.
-pub(crate) fn check(task: &Task<'_>, demand: &Demand) -> Result<(), Error> {
-    let outline = Outline::new(task.elements)?;
-    plan(task, demand, &outline, &Forecast::new(task, &outline)).map(drop)
 }
 
 /// Sums the task's observables. `sink` gets the waves, if there is one.
