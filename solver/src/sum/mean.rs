@@ -55,9 +55,23 @@ impl MeanSums<'_> {
             error: mode.error,
         };
         let narrowed: Vec<_> = modes.iter().map(narrowed).collect();
-        let tail = PowerSeries::<V>::fit(&narrowed, self.leading, &[], self.lmin)
-            .tail()
-            .result;
+        let free = PowerSeries::<V>::fit(&narrowed, self.leading, &[], self.lmin);
+        let mut tail = free.tail().result;
+        // Without a constant term there is less to fit, but the modes must bear that out.
+        let vanishes = |constant: Bounded<Wide<V>>| Size::of(constant.value) <= constant.error;
+        if self.converges
+            && self.leading == 0
+            && free
+                .coefficient(0)
+                .is_some_and(|constant| vanishes(constant.result))
+        {
+            let informed = PowerSeries::<V>::fit(&narrowed, -2, &[], self.lmin)
+                .tail()
+                .result;
+            if informed.error < tail.error {
+                tail = informed;
+            }
+        }
         let remainder = geometric::remainder(modes) * 2.0;
         if self.converges && remainder < tail.error * self.margin {
             return Bounded {
