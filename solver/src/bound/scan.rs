@@ -10,6 +10,8 @@ const SLOWEST_FALL: f64 = 0.6;
 /// A faster fall than this may be a zero of the spectrum, and is not relied on.
 const FASTEST_FALL: f64 = 0.1;
 
+/// Multiplies the geometric series of a tail, whose fall may slow down.
+const TAIL_MARGIN: f64 = 2.5;
 /// Modes that beat under a falling envelope have at most this share of its start, on average.
 const ENVELOPE_SHARE: f64 = 0.5;
 
@@ -207,7 +209,7 @@ impl Scan<'_> {
                 .0
                 .exp2()
                 .max(FASTEST_FALL);
-            let truncation = size * (width * fall / (1.0 - fall));
+            let truncation = size * (TAIL_MARGIN * width * fall / (1.0 - fall));
             (fall < SLOWEST_FALL && truncation <= threshold).then_some(Tally {
                 truncation,
                 ..Tally::ZERO

@@ -194,7 +194,7 @@ fn long_trial(kind: &Kind, count: usize) {
     };
     let verdict = trial(
         kind,
-        setting("SEED", 1000.0) as u64,
+        setting("SEED", 2000.0) as u64,
         setting("REQUESTS", count as f64) as usize,
         setting("SECONDS_EACH", 4.0),
     );
