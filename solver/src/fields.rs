@@ -8,7 +8,7 @@ use selfforce_expressions::kernels::{
     regge_wheeler_weight, teukolsky_weight,
 };
 
-use crate::kernel::{Background, Bound, run_cold};
+use crate::kernel::{Background, CircularOrbit, run_cold};
 use crate::modes::{Batch, Solver};
 use crate::number::{Arithmetic, Complex, Job, Lanes, Real, Wide, Widest};
 use crate::radial::{Goal, Pair, Radial};
@@ -34,7 +34,7 @@ impl Label {
 
 /// The mode |m| at the particle, in every lane.
 struct Solved<V: Lanes> {
-    orbit: Bound<Wide<V>>,
+    orbit: CircularOrbit<Wide<V>>,
     l: u32,
     batch: Batch<V>,
 }

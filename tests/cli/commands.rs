@@ -85,10 +85,11 @@ fn every_observable_is_listed_and_all_asks_for_those_of_the_orbit() {
         let is_in = |results: &serde_json::Value| {
             results["orbits"][0]["observables"][observable.name]["value"].is_number()
         };
+        let needs_stability = ["periapsis_shift", "isco_shift"].contains(&observable.name);
         let is_force = observable.name.starts_with("force_");
         assert_eq!(is_in(&eccentric), observable.eccentric && !is_force);
         assert!(
-            is_in(&circular) || observable.eccentric,
+            is_in(&circular) || observable.eccentric || needs_stability,
             "{}",
             observable.name
         );

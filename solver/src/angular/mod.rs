@@ -11,7 +11,7 @@ use selfforce_expressions::Variant;
 use selfforce_expressions::kernels::lowest_harmonic;
 
 use crate::Error;
-use crate::kernel::{Bound, Staged, run_cold};
+use crate::kernel::{CircularOrbit, Staged, run_cold};
 use crate::number::{Arithmetic, Lanes, Real, Size, Wide};
 pub(crate) use expansion::{CosineRow, Eigenproblem, Expansion, half_width};
 use spherical::Spherical;
@@ -45,7 +45,7 @@ pub(crate) struct AngularDegree<'a, V: Lanes> {
 }
 
 impl<V: Lanes> Angular<V> {
-    pub fn new(orbit: &Bound<Wide<V>>, lmax: u32) -> Result<Self, Error> {
+    pub fn new(orbit: &CircularOrbit<Wide<V>>, lmax: u32) -> Result<Self, Error> {
         let (spheroidal, highest) = (orbit.variant == Variant::Kerr)
             .then(|| Spheroidal::new(orbit, lmax))
             .transpose()?
@@ -103,7 +103,7 @@ impl<V: Lanes> AngularDegree<'_, V> {
 
 /// The eigenvalue of one harmonic, and its value and slope at any angle between the poles.
 pub(crate) fn at_angle<V: Lanes>(
-    orbit: &Bound<Wide<V>>,
+    orbit: &CircularOrbit<Wide<V>>,
     l: u32,
     m: u32,
     theta: Wide<V>,

@@ -9,7 +9,7 @@ use super::expansion::{CosineRow, Eigenproblem, Expansion, half_width};
 use super::spherical::Spherical;
 use super::{Harmonic, LOWEST_DEGREE};
 use crate::Error;
-use crate::kernel::{Bound, Staged, run};
+use crate::kernel::{CircularOrbit, Staged, run};
 use crate::number::{Arithmetic, Lanes, Real, Wide};
 
 /// The kernels of one spherical degree.
@@ -26,7 +26,7 @@ pub(super) struct Spheroidal<V: Lanes> {
 
 impl<V: Lanes> Spheroidal<V> {
     /// Also gives the highest spherical degree that harmonics up to `lmax` may need.
-    pub fn new(orbit: &Bound<Wide<V>>, lmax: u32) -> Result<(Self, u32), Error> {
+    pub fn new(orbit: &CircularOrbit<Wide<V>>, lmax: u32) -> Result<(Self, u32), Error> {
         let potential = Staged::new(&orbit.kernel(angular_potential::program)?, 0);
         let mut spheroidal = Self {
             cosine: orbit.kernel(cosine_matrix::program)?,

@@ -76,13 +76,13 @@ impl Background {
         }
     }
 
-    pub fn bind<W: Real + Elementary>(&self) -> Bound<W> {
+    pub fn bind<W: Real + Elementary>(&self) -> CircularOrbit<W> {
         let radius = W::from_widest(self.radius);
         let inputs = PerOrbit {
             v: W::integer(1) / radius.sqrt(),
             black_hole_spin: W::from_widest(self.spin),
         };
-        Bound {
+        CircularOrbit {
             variant: self.variant,
             formulas: self.formulas,
             radius,
@@ -92,14 +92,14 @@ impl Background {
 }
 
 /// The orbit at one precision.
-pub(crate) struct Bound<W> {
+pub(crate) struct CircularOrbit<W> {
     pub variant: Variant,
     pub formulas: &'static Catalogue,
     pub radius: W,
     inputs: PerOrbit<W>,
 }
 
-impl<W: Real + Elementary> Bound<W> {
+impl<W: Real + Elementary> CircularOrbit<W> {
     pub fn prepare(&self, program: &'static Program) -> Prepared<W> {
         program.prepare(&self.inputs)
     }

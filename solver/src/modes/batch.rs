@@ -4,7 +4,7 @@ use selfforce_expressions::Prepared;
 use selfforce_expressions::kernels::{hertz_potential, modes};
 
 use crate::angular::{Angular, AngularDegree, Harmonic};
-use crate::kernel::{Bound, Staged, run};
+use crate::kernel::{CircularOrbit, Staged, run};
 use crate::number::{Arithmetic, Complex, Lanes, Tracked, Wide};
 use crate::radial::{Goal, Pair, Radial, RadialDegree};
 use crate::{Error, RadialForm};
@@ -52,7 +52,7 @@ impl<V: Lanes> Kernel<V> {
 }
 
 impl<V: Lanes> Solver<V> {
-    pub fn new(orbit: &Bound<Wide<V>>, form: RadialForm, lmax: u32) -> Result<Self, Error> {
+    pub fn new(orbit: &CircularOrbit<Wide<V>>, form: RadialForm, lmax: u32) -> Result<Self, Error> {
         let mut forms = vec![form, RadialForm::Teukolsky];
         forms.dedup();
         let radial = forms

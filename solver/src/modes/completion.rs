@@ -3,7 +3,7 @@
 use selfforce_expressions::kernels::{dipole_waves, lorenz};
 
 use super::{Share, Task};
-use crate::kernel::{Bound, degree};
+use crate::kernel::{CircularOrbit, degree};
 use crate::number::{Arithmetic, Bounded, Complex, Dual, Job, Lanes, Real, Size, Wide, Widest};
 use crate::radial::{Goal, Radial};
 use crate::{Error, RadialForm, Sides};
@@ -103,7 +103,7 @@ impl Job for Completions<'_> {
 /// The inputs of the Lorenz-gauge completion, and their errors.
 type Slopes<W> = (Vec<W>, Vec<W>);
 
-fn dipole_slopes<V: Lanes>(orbit: &Bound<Wide<V>>) -> Result<Slopes<Wide<V>>, Error> {
+fn dipole_slopes<V: Lanes>(orbit: &CircularOrbit<Wide<V>>) -> Result<Slopes<Wide<V>>, Error> {
     // The derivative by the mass weighs far radii more, which undoes two thirds of the damping.
     const GOAL: Goal = Goal::Slope { trust: 0.3 };
     let kernel = orbit.kernel(dipole_waves::program)?;

@@ -12,7 +12,7 @@ use selfforce_expressions::{Prepared, Program, Variant};
 use super::Batch;
 use crate::Error;
 use crate::angular::eigenvalue_error;
-use crate::kernel::{Bound, Staged, run, run_cold};
+use crate::kernel::{CircularOrbit, Staged, run, run_cold};
 use crate::number::{Bounded, Complex, Elementary, Lanes, Real, Size, Tracked, Wide};
 use crate::values::report::{Field, Waves};
 
@@ -44,7 +44,7 @@ pub(super) struct WaveKernel<W> {
 }
 
 impl<W: Real + Elementary> WaveKernel<W> {
-    pub fn new(orbit: &Bound<W>, program: &'static Program) -> Self {
+    pub fn new(orbit: &CircularOrbit<W>, program: &'static Program) -> Self {
         let (exact, nudged) = (orbit.prepare(program), orbit.prepare_nudged(program));
         let margin = (DRIFT_MARGIN / Size::round_off::<f64>()).0.exp2();
         let quick = exact.map(|(place, &constant)| {
@@ -73,7 +73,7 @@ struct Wave<W> {
 }
 
 impl<W: Real + Elementary> Radiator<W> {
-    pub fn new(orbit: &Bound<W>) -> Result<Self, Error> {
+    pub fn new(orbit: &CircularOrbit<W>) -> Result<Self, Error> {
         let flux = |name: &str| orbit.formulas.find(name, orbit.variant);
         let fluxes = ["flux_infinity", "flux_horizon"]
             .into_iter()

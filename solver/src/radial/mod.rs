@@ -14,7 +14,7 @@ use selfforce_expressions::kernels::{
     regge_wheeler_equation, sasaki_nakamura_slope, teukolsky_equation, teukolsky_slope,
 };
 
-use crate::kernel::{Bound, Staged, run};
+use crate::kernel::{CircularOrbit, Staged, run};
 use crate::number::{Complex, Lanes, Real, Wide};
 use crate::{Error, RadialForm};
 pub(crate) use dense::{DenseEquation, DensePair, Purpose};
@@ -44,7 +44,11 @@ pub(crate) struct RadialDegree<'a, V: Lanes> {
 }
 
 impl<V: Lanes> Radial<V> {
-    pub fn new(orbit: &Bound<Wide<V>>, form: RadialForm, radius: Wide<V>) -> Result<Self, Error> {
+    pub fn new(
+        orbit: &CircularOrbit<Wide<V>>,
+        form: RadialForm,
+        radius: Wide<V>,
+    ) -> Result<Self, Error> {
         let (equation, slope) = match form {
             RadialForm::Teukolsky => (
                 orbit.kernel(teukolsky_equation::program)?,

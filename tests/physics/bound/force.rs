@@ -182,9 +182,11 @@ fn the_parts_add_up_and_the_fourier_series_gives_the_points_back() {
                 * num_complex::Complex64::cis(f64::from(term.n) * phase.q_r))
             .re
         };
+        // The coefficients are rounded a few digits past their own errors, which hold the aliasing.
+        let terms = &whole.curves[0].fourier;
+        let rounding = 0.01 * terms[0].coefficient.error.to_f64();
         assert!(
-            (whole.curves[0].fourier.iter().map(term).sum::<f64>() - at(&whole, place)).abs()
-                <= error
+            (terms.iter().map(term).sum::<f64>() - at(&whole, place)).abs() <= error + rounding
         );
     }
 }

@@ -95,7 +95,9 @@ fn shift(a: f64, r: f64, force: Force, binary: f64, function: impl Fn([f64; 3]) 
     by_mass(&function) - moved * by_radius(&function) / by_radius(&|all| all[0])
 }
 
-fn periapsis_shift_from_force(a: f64, r: f64, e: f64, digits: u32) -> f64 {
+/// The eccentricity leaves an absolute error of order e², and the differences lose its digits.
+fn periapsis_shift_from_force(a: f64, r: f64) -> f64 {
+    let (e, digits) = (1e-5, 13);
     let profile = profile(
         &format!("{a} {r} {e:e} 1"),
         &asking(&["force_r", "force_t", "force_phi"], digits),
@@ -116,11 +118,16 @@ fn periapsis_shift_from_force(a: f64, r: f64, e: f64, digits: u32) -> f64 {
 
 #[test]
 fn the_force_gives_the_periapsis_shift_of_the_series() {
-    assert_close(
-        periapsis_shift_from_force(0.0, 100.0, 1e-4, 11),
-        1.51587749e-3,
-        1e-6,
-    );
+    assert_close(periapsis_shift_from_force(0.0, 100.0), 1.51587749e-3, 1e-6);
+}
+
+#[test]
+#[ignore = "long"]
+fn the_force_and_the_redshift_give_the_same_periapsis_shift() {
+    for (a, r) in [(0.0, 20.0), (0.9, 20.0), (0.0, 7.0), (0.9, 7.0)] {
+        let [from_redshift] = values(&format!("{a} {r} 0 1"), ["periapsis_shift"], 8);
+        assert_close(periapsis_shift_from_force(a, r), from_redshift, 1e-7);
+    }
 }
 
 /// The first law gives δΩ_θ = (∂z₁/∂s)/Υ_θ at fixed Ω_φ, where s = 1 − x² and z₁ = −ΔU/U².
