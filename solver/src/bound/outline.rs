@@ -88,14 +88,14 @@ impl Outline {
             &geodesic.turning,
             geodesic.radial_rates(geodesic.turning.periastron),
         );
+        let [inner, outer] = [turning.periastron, turning.apastron].map(|r| r - Big::constant(1.0));
         Ok(Self {
             elements,
             frequencies: geodesic.frequencies()?.map(Lanes::rough),
             mean_time: known.upsilon_t.rough(),
             stations: (0..=STATIONS).map(station).collect(),
             periastron: turning.periastron.rough(),
-            breadth: (turning.apastron.rough() - 1.0)
-                / (turning.periastron - Big::constant(1.0)).rough(),
+            breadth: (outer / inner).rough().max(1.0),
             slowing: innermost.proper.rough() / (innermost.time.rough() + polar_time),
             lapse: depth::evaluate(
                 &geodesic

@@ -65,6 +65,16 @@ fn what_an_orbit_lacks_is_refused() {
 }
 
 #[test]
+fn rounding_never_makes_a_spherical_orbit_look_too_costly() {
+    for p in ["8.1", "8.3", "8.7", "16.1", "16.3", "32.7"] {
+        assert_eq!(
+            asking(&["redshift"], 4).check_orbit(&bound(&format!("0.9 {p} 0 0.5"))),
+            Ok(())
+        );
+    }
+}
+
+#[test]
 fn forced_settings_fall_short_with_true_errors() {
     for (name, digits) in [("flux_total", 9), ("redshift", 8)] {
         let [truth] = results("0.5 30 0.2 1", [name], digits);
