@@ -203,6 +203,7 @@ ROWS: list[Row] = [
         for e in (0.1, 0.3, 0.5, 0.7)
         for digits in (4, 8)
     ),
+    *(cost("redshift", (0.9, 8, e, 1), digits) for e in (0.1, 0.3, 0.5) for digits in (4, 8)),
     cost("redshift", (0.9, 6, 0.3, 1), 12, threads=2),
     cost("redshift", (0.9, 6, 0.6, 1), 8, threads=2),
     cost("redshift", (0.9, 6.5, 0.25, 0.8), 8, threads=2),

@@ -73,8 +73,12 @@ fn ratios(
         .collect()
 }
 
-fn trial(cases: u64, choose: impl Fn(&mut fastrand::Rng, &Orbit, &[&str]) -> Settings) {
-    let mut all: Vec<f64> = (0..cases)
+fn trial(
+    seeds: std::ops::Range<u64>,
+    choose: impl Fn(&mut fastrand::Rng, &Orbit, &[&str]) -> Settings,
+) {
+    let cases = seeds.end - seeds.start;
+    let mut all: Vec<f64> = seeds
         .flat_map(|seed| ratios(&mut fastrand::Rng::with_seed(seed), &choose))
         .collect();
     all.sort_by(f64::total_cmp);
@@ -103,12 +107,12 @@ fn digits_up_to(most: u32) -> impl Fn(&mut fastrand::Rng, &Orbit, &[&str]) -> Se
 
 #[test]
 fn quick_trial() {
-    trial(24, digits_up_to(12));
+    trial(0..24, digits_up_to(12));
 }
 
 #[test]
 fn quick_trial_of_forced_settings() {
-    trial(24, |random, _, names| {
+    trial(0..24, |random, _, names| {
         forcing(names, random.u32(2..=100), Precision::Double)
     });
 }
@@ -116,5 +120,12 @@ fn quick_trial_of_forced_settings() {
 #[test]
 #[ignore = "takes twenty minutes"]
 fn full_trial() {
-    trial(300, digits_up_to(40));
+    trial(0..300, digits_up_to(40));
+}
+
+/// No margin was calibrated on these seeds.
+#[test]
+#[ignore = "long"]
+fn fresh_trial() {
+    trial(50_000..51_600, digits_up_to(14));
 }

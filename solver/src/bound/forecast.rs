@@ -22,12 +22,12 @@ const FIT_LOSS: (f64, f64) = (2.5, 0.45);
 /// The digits that round-off takes from any mode.
 const ROUND_OFF_DIGITS: f64 = 3.5;
 /// The digits by which the terms of a profile exceed their sum.
-const PROFILE_CANCELLATION: f64 = 2.5;
+const PROFILE_CANCELLATION: f64 = 4.0;
 /// A row has this many modes at least. Beyond that it has, in units of the whirl, so many for
 /// each degree and for each digit.
 const ROW_LENGTH: (f64, f64, f64) = (8.0, 0.5, 1.2);
 /// The seconds for a mode in doubles: to solve it, for each radial sample, and for each point of a profile.
-const MODE_SECONDS: (f64, f64, f64) = (5e-6, 4e-8, 1e-8);
+const MODE_SECONDS: (f64, f64, f64) = (5e-6, 4e-8, 2e-8);
 /// An inclined orbit's modes take this much longer.
 const INCLINED_SLOWDOWN: f64 = 1.6;
 /// The time grows as this power of the bits, and the types without lanes take this much longer again.

@@ -89,7 +89,9 @@ fn shift(a: f64, r: f64, force: Force, binary: f64, function: impl Fn([f64; 3]) 
         slope(1e-3, |mu| function(frequencies(a, r, force, mu)))
     };
     let by_radius = |function: &dyn Fn([f64; 3]) -> f64| {
-        slope(1e-3, |step| function(frequencies(a, r + step, force, 0.0)))
+        slope(2e-3 * r, |step| {
+            function(frequencies(a, r + step, force, 0.0))
+        })
     };
     let moved = by_mass(&|all| all[0]) + binary * frequencies(a, r, force, 0.0)[0];
     by_mass(&function) - moved * by_radius(&function) / by_radius(&|all| all[0])
