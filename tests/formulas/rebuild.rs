@@ -28,6 +28,7 @@ impl Checkout {
         for name in [
             "Cargo.toml",
             "Cargo.lock",
+            "README.md",
             "benches",
             "codegen",
             "expressions",
