@@ -12,6 +12,7 @@ const EXTRA_FORMULAS: &str = "SELFFORCE_FORMULAS";
 
 fn generate() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-env-changed={EXTRA_FORMULAS}");
+    selfforce_codegen::export_source_hash(selfforce_codegen::SOURCE_HASH, &[])?;
     let mut directories = vec![PathBuf::from(
         env::var_os("CARGO_MANIFEST_DIR").ok_or("run this through cargo")?,
     )];

@@ -12,6 +12,7 @@ mod compile;
 mod diagnostic;
 mod emit;
 mod fault;
+mod fingerprint;
 mod graph;
 mod inspect;
 mod layers;
@@ -30,6 +31,7 @@ pub mod tool;
 pub use diagnostic::Report;
 pub use emit::export::Language;
 pub use emit::tape::Table;
+pub use fingerprint::export_source_hash;
 pub use lower::OperationCount;
 pub use model::Observable;
 pub use mutate::Survivor;
@@ -42,6 +44,9 @@ use diagnostic::{Diagnostic, suggest};
 use emit::Variant;
 use graph::Stage;
 use syntax::ast::Statement;
+
+/// A hash of this crate's source.
+pub const SOURCE_HASH: &str = env!("SOURCE_HASH");
 
 /// Parses one formula file and does nothing more.
 pub fn check_syntax(text: &str) -> Result<(), Report> {

@@ -29,3 +29,6 @@ pub use number::{Arithmetic, Elementary, Target};
 pub use observable::{Limit, Observable, Use};
 pub use program::{Function, Prepared, Program, Step};
 pub use selfforce_codegen::{Source, tool};
+
+/// A hash of the Rust source of this crate and of the generator.
+pub const SOURCE_HASH: &str = env!("SOURCE_HASH");

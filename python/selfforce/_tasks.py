@@ -34,7 +34,7 @@ def abandon(sweep: str) -> None:
 def solve_chunk(
     points: list[Point], options: dict[str, Any], build: str, sweep: str
 ) -> list[Attempt]:
-    """Run on a worker, whose formulas must be those of the caller."""
+    """Run on a worker, whose solver and formulas must be those of the caller."""
     if build != _build():
         raise RuntimeError(f"a worker has selfforce {_build()}, but the caller has {build}")
     try:
@@ -93,4 +93,4 @@ def _lost(cause: Exception) -> Attempt:
 
 
 def _build() -> str:
-    return f"{_native.VERSION} with formulas {_native.FORMULA_HASH}"
+    return f"{_native.version()} with formulas {_native.FORMULA_HASH}"

@@ -179,6 +179,12 @@ fn observables(py: Python, files: Files) -> PyResult<Vec<ObservableData>> {
     Ok(all.iter().map(Into::into).collect())
 }
 
+/// The version with the hash of the solver's source.
+#[pyfunction]
+fn version() -> &'static str {
+    selfforce::version()
+}
+
 #[pyfunction]
 fn formula_hash(py: Python, files: Files) -> PyResult<&'static str> {
     Ok(formulas(py, &files)?.hash())
@@ -208,7 +214,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         along, formula_hash, isco_shift, load_formulas, modes, observable_names, observables,
-        program, separatrix, solve,
+        program, separatrix, solve, version,
     };
 
     #[pymodule_export]

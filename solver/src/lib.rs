@@ -68,3 +68,4 @@ pub use values::listed::{
     ComplexEstimate, Estimate, HarmonicMode, Parameter, RadialCheck, Radiation, Sides, TailFit,
 };
 pub use values::monitor::Monitor;
+pub use values::version::version;

@@ -18,7 +18,7 @@ fn distance_from_redshift(decimal: &str) -> Decimal {
 fn json_has_the_documented_members() {
     let results = Sandbox::new().json("run --r0 10");
     assert_eq!(results["format_version"], 1);
-    assert_eq!(results["version"], env!("CARGO_PKG_VERSION"));
+    assert_eq!(results["version"], selfforce::version());
     assert_eq!(results["formula_hash"], selfforce::FORMULA_HASH);
     assert_eq!(results["settings"]["digits"], 10);
     let orbit = &results["orbits"][0];

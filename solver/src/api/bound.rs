@@ -90,7 +90,7 @@ impl Group {
             label: format!(
                 "{};{};orbit={spin},{r0},{e},{x};{};points={points}",
                 settings.formulas.hash(),
-                env!("CARGO_PKG_VERSION"),
+                crate::version(),
                 names.join(",")
             ),
             observables,

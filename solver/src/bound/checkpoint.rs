@@ -1,6 +1,7 @@
 //! A degree as one line of text, for a monitor to keep.
 
 use std::f64::consts::LOG10_2;
+use std::hash::Hasher;
 
 use bigdecimal::BigDecimal;
 
@@ -9,9 +10,7 @@ use super::task::{Cut, Degree};
 use crate::number::{NumberType, Size, Widest};
 
 /// The layout of the line. It is part of the key, so a line in another layout is never read.
-const FORMAT_VERSION: u32 = 1;
-/// Ends a line that was written whole.
-const END: &str = "end";
+const FORMAT_VERSION: u32 = 2;
 
 pub(super) fn key(label: &str, l: u32, number: NumberType, cut: &Cut) -> String {
     let thresholds: Vec<String> = cut
@@ -28,7 +27,14 @@ pub(super) fn key(label: &str, l: u32, number: NumberType, cut: &Cut) -> String 
     )
 }
 
-/// The number of values, the values, and then the base-2 logarithms of five sizes for each observable.
+fn checksum(text: &str) -> String {
+    let mut hasher = fnv::FnvHasher::default();
+    hasher.write(text.as_bytes());
+    format!("{:016x}", hasher.finish())
+}
+
+/// The number of values, the values, the base-2 logarithms of five sizes for each observable, and a
+/// checksum.
 pub(super) fn write(degree: &Degree, number: NumberType) -> String {
     let digits = (f64::from(number.bits()) * LOG10_2) as u32 + 6;
     let values = degree
@@ -54,15 +60,16 @@ pub(super) fn write(degree: &Degree, number: NumberType) -> String {
         .into_iter()
         .chain(values)
         .chain(sizes)
-        .chain([END.into()])
         .collect();
-    words.join(" ")
+    let text = words.join(" ");
+    format!("{text} {}", checksum(&text))
 }
 
 /// Gives `None` unless the line is whole, and holds so many observables and values.
 pub(super) fn read(text: &str, channels: usize, values: usize) -> Option<Degree> {
-    let words: Vec<&str> = text.trim().strip_suffix(END)?.split_whitespace().collect();
-    if words.len() != 1 + values + 5 * channels || words[0].parse() != Ok(values) {
+    let (text, sum) = text.trim().rsplit_once(' ')?;
+    let words: Vec<&str> = text.split_whitespace().collect();
+    if sum != checksum(text) || words.len() != 1 + values + 5 * channels || words[0].parse() != Ok(values) {
         return None;
     }
     let value = |word: &&str| {

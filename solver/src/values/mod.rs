@@ -6,3 +6,4 @@ pub mod error;
 pub mod listed;
 pub mod monitor;
 pub mod report;
+pub mod version;

@@ -19,7 +19,8 @@ pub trait Monitor: Sync {
     }
 
     /// Offers a finished degree. Both texts are single lines of ASCII. The key covers the orbit, the
-    /// observables, the formulas and the accuracy, so degrees of any runs can be kept together.
+    /// observables, the formulas, the accuracy and the solver's [`version`](crate::version), so
+    /// degrees of any runs can be kept together.
     fn remember(&self, _key: &str, _text: &str) {}
 
     /// The text that was remembered under `key`, which saves solving that degree again. A damaged

@@ -81,7 +81,7 @@ impl Header {
         };
         Self {
             shard: shard.cloned(),
-            ..Self::of(env!("CARGO_PKG_VERSION"), formula_hash, settings)
+            ..Self::of(selfforce::version(), formula_hash, settings)
         }
     }
 
