@@ -13,4 +13,5 @@ mod plots;
 mod resume;
 mod run;
 mod sandbox;
+mod second_release;
 mod shards;

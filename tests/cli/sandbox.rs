@@ -1,5 +1,6 @@
 //! Runs the program in a folder of its own.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -22,6 +23,18 @@ pub struct Ended {
 impl Sandbox {
     pub fn new() -> Self {
         Self(TempDir::new().unwrap())
+    }
+
+    /// With copies of the files that a release wrote.
+    pub fn of_release(release: &str) -> Self {
+        let sandbox = Self::new();
+        let root = env!("CARGO_MANIFEST_DIR");
+        for entry in fs::read_dir(format!("{root}/../tests/cli/{release}/files")).unwrap() {
+            let entry = entry.unwrap();
+            let name = entry.file_name().into_string().unwrap();
+            sandbox.write(&name, fs::read(entry.path()).unwrap());
+        }
+        sandbox
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -114,6 +127,16 @@ pub fn each(results: &Value, member: &str) -> Vec<String> {
     orbits
         .map(|orbit| orbit[member].as_str().unwrap().into())
         .collect()
+}
+
+/// The path to every member, at any depth.
+pub fn members(value: &Value) -> BTreeSet<String> {
+    let mut paths = BTreeSet::from([String::new()]);
+    for (name, member) in value.as_object().into_iter().flatten() {
+        paths.extend(members(member).iter().map(|path| format!(".{name}{path}")));
+    }
+    paths.extend(value.as_array().into_iter().flatten().flat_map(members));
+    paths
 }
 
 #[track_caller]

@@ -69,7 +69,10 @@ pub(super) fn write(degree: &Degree, number: NumberType) -> String {
 pub(super) fn read(text: &str, channels: usize, values: usize) -> Option<Degree> {
     let (text, sum) = text.trim().rsplit_once(' ')?;
     let words: Vec<&str> = text.split_whitespace().collect();
-    if sum != checksum(text) || words.len() != 1 + values + 5 * channels || words[0].parse() != Ok(values) {
+    if sum != checksum(text)
+        || words.len() != 1 + values + 5 * channels
+        || words[0].parse() != Ok(values)
+    {
         return None;
     }
     let value = |word: &&str| {

@@ -1,24 +1,9 @@
 //! The files that release 0.1.0 wrote.
 
-use std::collections::BTreeSet;
-use std::fs;
-
-use crate::sandbox::{Sandbox, each, parse};
-
-const FILES: &str = concat!(
-    env!("CARGO_MANIFEST_DIR"),
-    "/../tests/cli/first_release/files"
-);
+use crate::sandbox::{Sandbox, each, members, parse};
 
 fn sandbox() -> Sandbox {
-    let sandbox = Sandbox::new();
-    for entry in fs::read_dir(FILES).unwrap().map(Result::unwrap) {
-        sandbox.write(
-            entry.file_name().to_str().unwrap(),
-            fs::read(entry.path()).unwrap(),
-        );
-    }
-    sandbox
+    Sandbox::of_release("first_release")
 }
 
 /// That release stated the format version in JSON only.
@@ -132,15 +117,6 @@ fn an_old_sweep_is_left_untouched_with_a_way_to_keep_its_rows() {
 
 #[test]
 fn the_old_commands_write_the_old_members_and_columns() {
-    fn members(value: &serde_json::Value, path: &str, paths: &mut BTreeSet<String>) {
-        for (name, member) in value.as_object().into_iter().flatten() {
-            members(member, &format!("{path}.{name}"), paths);
-        }
-        for item in value.as_array().into_iter().flatten() {
-            members(item, path, paths);
-        }
-        paths.insert(path.into());
-    }
     let sandbox = sandbox();
     for (name, command) in [
         (
@@ -154,9 +130,8 @@ fn the_old_commands_write_the_old_members_and_columns() {
         let old = |format| sandbox.read(&format!("{name}.{format}"));
         assert_eq!(new("csv").lines().next(), old("csv").lines().next());
         let [new, old] = [new("json"), old("json")].map(|text| {
-            let (document, mut paths) = (parse(&text), BTreeSet::new());
-            members(&document, "", &mut paths);
-            (document["format_version"].clone(), paths)
+            let document = parse(&text);
+            (document["format_version"].clone(), members(&document))
         });
         assert_eq!(new, old);
     }
