@@ -163,3 +163,60 @@ fn a_garbled_line_of_a_journal_is_reported() {
     assert!(ended.stderr.contains("garbled (1)"));
     assert_eq!(each(&parse(&ended.stdout), "r0"), ["10"]);
 }
+
+#[test]
+fn an_error_that_pandas_rounded_away_is_widened_and_computed_again() {
+    let sandbox = Sandbox::new();
+    let job = "run --r0 10 --observables redshift --digits 10";
+    let whole = sandbox.json(job);
+    // `to_json` keeps ten places of every number.
+    let mut rounded = whole.clone();
+    for member in ["value", "error"] {
+        let number = &mut rounded["orbits"][0]["observables"]["redshift"][member];
+        *number = ((number.as_f64().unwrap() * 1e10).round() / 1e10).into();
+    }
+    assert_eq!(estimate(&rounded, 0).1, 0.0);
+    sandbox.write("a.json", rounded.to_string());
+    let ended = sandbox.run("merge a.json --format json").with_status(3);
+    assert!(ended.stderr.contains("pandas"));
+    assert!(estimate(&parse(&ended.stdout), 0).1 >= estimate(&whole, 0).1);
+    sandbox.ok(&format!("{job} -o a.json"));
+    assert_eq!(parse(&sandbox.read("a.json")), whole);
+}
+
+#[test]
+fn a_stray_quote_never_costs_an_orbit() {
+    let sandbox = Sandbox::new();
+    let csv = sandbox.ok(&format!("run --r0 10,11,12 {CHEAP} --format csv"));
+    let annotate = |notes: [&str; 4]| {
+        let lines = csv.lines().zip(notes);
+        let lines = lines.map(|(line, note)| format!("{line},{note}\n"));
+        sandbox.write("a.csv", lines.collect::<String>());
+    };
+    for (notes, line) in [
+        (["note", "", "\"open", ""], "line 3"),
+        (["note", "\"open", "", "\"closed\""], "line 2"),
+        (["\"note", "", "\"closed\"", ""], "line 1"),
+    ] {
+        annotate(notes);
+        sandbox.refuses("merge a.csv --drop-added", &[line, "quote"]);
+    }
+    annotate(["note", "\"two,\n\nlines\"", "5\" wide", "\"open"]);
+    assert_eq!(sandbox.ok("merge a.csv --drop-added --format csv"), csv);
+
+    let orbits = "r0,note\n10,\"open\n11,\n12,\"closed\"\n";
+    sandbox.write("orbits.csv", orbits);
+    sandbox.refuses("run --orbits orbits.csv", &["line 2", "quote"]);
+}
+
+#[test]
+fn a_mistake_is_placed_at_its_line_whatever_the_line_ends() {
+    let sandbox = Sandbox::new();
+    let csv = sandbox.ok(&format!("run --r0 10,11 {CHEAP} --format csv"));
+    for (mistake, line) in [("\neleven,", "line 3:"), ("\n\n\neleven,", "line 5:")] {
+        for end in ["\n", "\r\n", "\r"] {
+            sandbox.write("a.csv", csv.replace("\n11,", mistake).replace('\n', end));
+            sandbox.refuses("merge a.csv", &[line, "eleven"]);
+        }
+    }
+}

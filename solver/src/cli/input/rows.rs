@@ -56,6 +56,7 @@ pub fn split(text: &str) -> Result<(Vec<Row>, Option<char>), String> {
                 while open {
                     let (next, _) = lines
                         .next()
+                        .filter(|(next, _)| !is_next_row(first, next, separator))
                         .ok_or(format!("line {line}: a quote is never closed"))?;
                     record.extend([" ", next]);
                     open = ends_in_quotes(next, separator, true);
@@ -168,6 +169,18 @@ fn cells(line: &str, separator: char) -> StringRecord {
     });
     record.push_field(without_comment(&cell).trim());
     record
+}
+
+/// Whether `next` has numbers wherever `first` has, and so is no text inside a quoted cell.
+fn is_next_row(first: &str, next: &str, separator: char) -> bool {
+    let numeric = |line: &str| -> Vec<usize> {
+        let is_number = |cell: &str| cell.trim_matches([' ', '"']).parse::<f64>().is_ok();
+        let cells = line.split(separator).enumerate();
+        (cells.filter_map(|(index, cell)| is_number(cell).then_some(index))).collect()
+    };
+    let (above, below) = (numeric(first), numeric(next));
+    let is_shared = |index| below.binary_search(index).is_ok();
+    next.contains(separator) && !above.is_empty() && above.iter().all(is_shared)
 }
 
 fn ends_in_quotes(line: &str, separator: char, starts_in_quotes: bool) -> bool {

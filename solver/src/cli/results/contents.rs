@@ -57,8 +57,8 @@ impl Contents {
     pub fn remarks(&self) -> impl Iterator<Item = String> {
         let widened = (self.widened > 0).then(|| {
             format!(
-                "{} of {} orbits have fewer digits than their errors imply, as after a \
-                 spreadsheet; their errors now cover the missing digits",
+                "{} of {} orbits have lost digits of their values or errors, as after a \
+                 spreadsheet or pandas; their errors now cover the missing digits",
                 self.widened, self.orbits
             )
         });

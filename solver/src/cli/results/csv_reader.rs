@@ -1,6 +1,6 @@
 //! Reads results from CSV, also after a spreadsheet or an editor has saved them.
 
-use std::io::Read;
+use std::io::{BufReader, Read};
 
 use csv::StringRecord;
 use selfforce::{Decimal, Status};
@@ -9,6 +9,7 @@ use super::contents::{Contents, Found, NOT_RESULTS, Receiver};
 use super::csv::{ORIGIN_COLUMNS, OUTCOME_COLUMNS};
 use super::digits::{self, Medium, Repair};
 use super::header::{Header, default_observables};
+use super::lines::PlainLines;
 use super::record::{ORBIT_NUMBERS, Record, check_name};
 use crate::cli::input::number;
 
@@ -23,7 +24,7 @@ pub fn read(source: &mut dyn Read, separator: u8, receive: Receiver) -> Result<C
         .has_headers(false)
         .flexible(true)
         .trim(csv::Trim::All)
-        .from_reader(source);
+        .from_reader(PlainLines::new(BufReader::new(source)));
     let is_blank = |cells: &StringRecord| cells.iter().all(str::is_empty);
     let mut rows = reader
         .records()
@@ -39,7 +40,8 @@ pub fn read(source: &mut dyn Read, separator: u8, receive: Receiver) -> Result<C
     };
     for cells in rows {
         let cells = cells.map_err(|error| error.to_string())?;
-        let line = cells.position().map_or(0, csv::Position::line);
+        let line = line_of(&cells);
+        check_quotes(&cells, names.typed.len())?;
         // Files that were joined with `cat` repeat their header.
         if cells != names.typed {
             let added = reading.add(&cells, receive);
@@ -49,12 +51,28 @@ pub fn read(source: &mut dyn Read, separator: u8, receive: Receiver) -> Result<C
     reading.finish(receive)
 }
 
+fn line_of(cells: &StringRecord) -> u64 {
+    cells.position().map_or(0, csv::Position::line)
+}
+
+/// Refuses a row in which a stray quote has taken in later rows, as the text of one cell. It then
+/// holds their settings, or else has the wrong `width`.
+fn check_quotes(cells: &StringRecord, width: usize) -> Result<(), String> {
+    let has_swallowed =
+        |cell: &str| cell.contains('\n') && (cell.contains("radial_form=") || cells.len() != width);
+    match cells.iter().any(has_swallowed) {
+        true => Err(format!("line {}: a quote is never closed", line_of(cells))),
+        false => Ok(()),
+    }
+}
+
 fn find_names(
     rows: &mut dyn Iterator<Item = csv::Result<StringRecord>>,
     contents: &mut Contents,
 ) -> Result<Names, String> {
     for cells in rows.take(MAX_TITLES) {
         let cells = cells.map_err(|_| NOT_RESULTS)?;
+        check_quotes(&cells, cells.len())?;
         let has = |name: &&str| cells.iter().any(|cell| plain(cell) == *name);
         if ["spin", "status", "formula_hash", "settings"]
             .into_iter()
@@ -222,7 +240,7 @@ impl Reading<'_> {
             let pair = [&cells[value], &cells[error]].map(|cell| cell.trim_start_matches('\''));
             match [exact(pair[0])?, exact(pair[1])?] {
                 [Some(_), Some(_)] => {
-                    let (value, repair) = digits::read(pair, self.medium)?;
+                    let (value, repair) = digits::read(pair, None, self.medium)?;
                     worst = worst.max(repair);
                     if record.values.insert(name.clone(), value).is_some() {
                         return Err(format!("{name} is there twice"));
@@ -278,7 +296,7 @@ impl Reading<'_> {
         if kind == "total" {
             check_name(name)?;
             // The writer of modes leaves out the zeros at the end.
-            let (value, repair) = digits::read([value, error], Medium::UnversionedCsv)?;
+            let (value, repair) = digits::read([value, error], None, Medium::UnversionedCsv)?;
             self.contents.widened |= usize::from(repair > Repair::None);
             totals.values.insert(name.into(), value);
         }

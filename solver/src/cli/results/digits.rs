@@ -1,7 +1,8 @@
 //! Keeps an error bar true when another program has cut digits off its value.
 //!
 //! A value is always written to a place below its error, with zeros if need be. So one that stops
-//! short of that place has lost digits.
+//! short of that place has lost digits. An error has two digits, so rounding has harmed it only if
+//! one is left, or none.
 
 use selfforce::{Decimal, MAX_DIGITS, Status};
 
@@ -13,6 +14,8 @@ pub const CUT: &str = "digits were cut off in the stored file";
 const DOUBLE_DIGITS: [i64; 2] = [15, 17];
 /// Chance ends about one value in 100,000 with more zeros than this.
 const CHANCE_ZEROS: i64 = 3;
+/// The solver ends a value at most this many places below the first digit of its error.
+const GUARD_PLACES: i64 = 4;
 
 /// Where a value is stored, which decides how many of its last zeros may be left out.
 #[derive(Clone, Copy, PartialEq)]
@@ -77,8 +80,75 @@ pub fn spelled(value: &Value, medium: Medium) -> String {
     value.decimal.to_string()
 }
 
-/// Reads a value and its error, widening that to cover any digits that are gone.
-pub fn read([decimal, error]: [&str; 2], medium: Medium) -> Result<(Value, Repair), String> {
+/// Reads a value and its error, widening that to cover any digits that are gone from either.
+/// `rounded` is the copy of the value as a JSON number, if another program has changed that.
+pub fn read(
+    texts: [&str; 2],
+    rounded: Option<&Decimal>,
+    medium: Medium,
+) -> Result<(Value, Repair), String> {
+    let (mut value, repair) = read_value(texts, medium)?;
+    let error = texts[1].parse().map_err(|_| "an error is not a number")?;
+    let stored = Value {
+        decimal: value.decimal.clone(),
+        error,
+    };
+    let Some(lost) = lost_from_error(&stored, texts, rounded, medium)? else {
+        return Ok((value, repair));
+    };
+    value.error = rounded_up(&(&value.error + &lost));
+    let is_sure = stored.error.is_zero() || rounded.is_some();
+    let own = if is_sure {
+        Repair::Cut
+    } else {
+        Repair::Precaution
+    };
+    Ok((value, repair.max(own)))
+}
+
+/// The power of ten of the last digit that is not zero.
+fn last_place(number: &Decimal) -> Option<i64> {
+    Some(number.exponent()? + 1 - significant(number))
+}
+
+/// A bound on what rounding to a fixed number of places has taken from the error, if it shows.
+fn lost_from_error(
+    stored: &Value,
+    [decimal, error]: [&str; 2],
+    rounded: Option<&Decimal>,
+    medium: Medium,
+) -> Result<Option<Decimal>, String> {
+    let respelled = error != stored.error.to_string();
+    if let Some(place) = stored.error.exponent() {
+        // A number beside it that goes on below its place was not rounded there.
+        let beside = rounded.unwrap_or(&stored.decimal);
+        let may_be_rounded = match medium {
+            Medium::Json => last_place(beside).is_none_or(|last| last >= place),
+            _ => true,
+        };
+        let is_touched = rounded.is_some() || respelled && mantissa(error) == error;
+        let is_cut = significant(&stored.error) == 1 && may_be_rounded && is_touched;
+        return Ok(is_cut.then(|| Decimal::from(1).times_power_of_ten(place)));
+    } else if !respelled && rounded.is_none() && decimal == spelled(stored, medium) {
+        return Ok(None);
+    }
+    // Only the length of the value still tells how large the error was.
+    let last = match (stored.decimal.exponent(), medium) {
+        (Some(leading), Medium::Json) => {
+            let digits = mantissa(decimal).replace(['-', '.'], "");
+            Some(leading + 1 - digits.trim_start_matches('0').len() as i64)
+        }
+        (None, Medium::Json) => {
+            let advice = "use the file as selfforce wrote it";
+            return Err(format!("an error may have been rounded to zero; {advice}"));
+        }
+        // A passage through a double may have added digits.
+        _ => last_place(&stored.decimal.rounded(DOUBLE_DIGITS[0] as u32)),
+    };
+    Ok(last.map(|last| Decimal::from(2).times_power_of_ten(last + GUARD_PLACES)))
+}
+
+fn read_value([decimal, error]: [&str; 2], medium: Medium) -> Result<(Value, Repair), String> {
     let exact = |text: &str| text.parse::<Decimal>().map_err(|error| error.to_string());
     let mut value = Value {
         decimal: exact(decimal)?,
@@ -180,7 +250,7 @@ mod tests {
                 [&format!("{double:.24e}"), "6.8e-22"],
                 [&format!("{double:.18e}"), "3.000000000000000065e-17"],
             ] {
-                let (value, repair) = read(cells, medium).unwrap();
+                let (value, repair) = read(cells, None, medium).unwrap();
                 assert_eq!(repair, Repair::Cut, "{cells:?}");
                 let distance = (&value.decimal - &truth).abs();
                 // Zero stands for a small number here.
@@ -190,6 +260,35 @@ mod tests {
                 );
             }
         }
+    }
+
+    #[test]
+    fn an_error_that_was_rounded_is_never_less_than_it_was() {
+        for (decimal, before, after, rounded) in [
+            ("-0.12912227439199", "4.3e-12", "0.0", Some("-0.1291222744")),
+            ("-0.12912227439199", "4.3e-12", "0", Some("-0.1291")),
+            ("-0.129122274392", "1.4e-10", "1e-10", Some("-0.1291222744")),
+            (
+                "-0.129122274392",
+                "1.4e-10",
+                "0.0000000001",
+                Some("-0.1291222744"),
+            ),
+            ("7.00000000000", "1.4e-10", "0.0000000001", None),
+            ("7.0000000000000", "9.9e-12", "0", None),
+            ("0.99999999999", "9.9e-8", "0.0", None),
+        ] {
+            let rounded = rounded.map(|text| text.parse().unwrap());
+            let before: Decimal = before.parse().unwrap();
+            let (value, _) = read([decimal, after], rounded.as_ref(), Medium::Json).unwrap();
+            assert!(value.error >= before, "{decimal} ± {after}");
+            let (value, _) = read([decimal, after], None, Medium::Csv).unwrap();
+            assert!(
+                value.error >= before || after == "1e-10",
+                "{decimal},{after}"
+            );
+        }
+        assert!(read(["0", "0.0"], None, Medium::Json).is_err());
     }
 
     #[test]
@@ -208,7 +307,7 @@ mod tests {
                 let [decimal, error] = texts.map(|text| text.parse().unwrap());
                 let value = Value { decimal, error };
                 let cells = [spelled(&value, medium), value.error.to_string()];
-                let read = read(cells.each_ref().map(String::as_str), medium);
+                let read = read(cells.each_ref().map(String::as_str), None, medium);
                 assert_eq!(read, Ok((value, Repair::None)));
             }
         }
@@ -217,7 +316,7 @@ mod tests {
     #[test]
     fn respelling_alone_costs_nothing() {
         for cells in [[TRUE, "6.8E-22"], ["-1.29122274398E-01", "3.9E-10"]] {
-            assert_eq!(read(cells, Medium::Csv).unwrap().1, Repair::None);
+            assert_eq!(read(cells, None, Medium::Csv).unwrap().1, Repair::None);
         }
     }
 }

@@ -16,6 +16,8 @@ use crate::cli::input::Position;
 
 /// How far `value` may lie from `decimal`, relatively, after another program has rounded it.
 const VALUE_TOLERANCE: f64 = 1e-6;
+/// How far it may lie with no rounding but that to 15 digits, or that of a hasty parser.
+const PARSING_TOLERANCE: f64 = 1e-14;
 
 /// The members that tell the orbit. One that is `Some(None)` is written as null.
 #[derive(Default, Serialize, Deserialize)]
@@ -72,6 +74,26 @@ impl From<&Value> for StoredValue {
             decimal: digits::spelled(value, Medium::Json),
             unknown: Unknown::new(),
         }
+    }
+}
+
+impl StoredValue {
+    fn read(&self, name: &str) -> Result<(Value, Repair), String> {
+        let decimal = self.decimal.parse::<Decimal>();
+        let nearest = decimal.map_err(|error| error.to_string())?.to_f64();
+        let change = self.value.map_or(0.0, |double| (double - nearest).abs());
+        let rounded = (self.value)
+            .filter(|_| change > PARSING_TOLERANCE * nearest.abs())
+            .and_then(|double| format!("{double:.14e}").parse().ok());
+        let texts = [&self.decimal, self.error.get()];
+        let (value, repair) = digits::read(texts, rounded.as_ref(), Medium::Json)?;
+        if change > value.error.to_f64() + VALUE_TOLERANCE * nearest.abs() + f64::MIN_POSITIVE {
+            let cause = "one was edited, or rounded by another program";
+            return Err(format!(
+                "the `value` and the `decimal` of {name} disagree: {cause}"
+            ));
+        }
+        Ok((value, repair))
     }
 }
 
@@ -132,7 +154,7 @@ pub fn encode(record: &Record) -> String {
     serde_json::to_string(&stored).expect("every key is a string")
 }
 
-/// The orbit in a line of a journal, or `None` if the line was cut short or garbled.
+/// The inverse of [`encode`], or `None` if the line was cut short or garbled.
 pub fn decode(line: &[u8]) -> Result<Option<Found>, String> {
     match serde_json::from_slice::<StoredOrbit>(line) {
         Ok(stored) => stored.interpret(None).map(Some),
@@ -155,17 +177,7 @@ impl StoredOrbit {
         let mut worst = Repair::None;
         for (name, stored) in self.observables {
             check_name(&name)?;
-            let (value, repair) =
-                digits::read([&stored.decimal, stored.error.get()], Medium::Json)?;
-            let nearest = value.decimal.to_f64();
-            let allowed =
-                value.error.to_f64() + VALUE_TOLERANCE * nearest.abs() + f64::MIN_POSITIVE;
-            if stored
-                .value
-                .is_some_and(|double| (double - nearest).abs() > allowed)
-            {
-                return Err(format!("the `value` and the `decimal` of {name} disagree"));
-            }
+            let (value, repair) = stored.read(&name)?;
             worst = worst.max(repair);
             other_data = other_data.or(stored.unknown.into_keys().next());
             record.values.insert(name, value);

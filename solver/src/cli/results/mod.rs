@@ -9,6 +9,7 @@ pub mod header;
 pub mod json;
 mod json_reader;
 mod layout;
+mod lines;
 pub mod read;
 pub mod record;
 pub mod table;
