@@ -10,6 +10,7 @@ mod input;
 mod orbit_files;
 mod paper;
 mod plots;
+mod provenance;
 mod resume;
 mod run;
 mod sandbox;

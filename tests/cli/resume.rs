@@ -240,3 +240,24 @@ fn naming_the_default_observables_changes_nothing() {
         &["different settings"],
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn a_link_to_a_file_that_is_not_there_yet_stays_a_link() {
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.path("scratch")).unwrap();
+    for (link, target) in [
+        ("a.json", "scratch/b.json"),
+        ("scratch/b.json", "c.json"),
+        ("lost.json", "nowhere/a.json"),
+        ("circle.json", "circle.json"),
+    ] {
+        std::os::unix::fs::symlink(target, sandbox.path(link)).unwrap();
+    }
+    let job = format!("run --r0 10 {CHEAP} --format json");
+    sandbox.ok(&format!("{job} -o a.json"));
+    assert_eq!(sandbox.read("scratch/c.json"), sandbox.ok(&job));
+    assert!(sandbox.path("a.json").is_symlink() && sandbox.path("scratch/b.json").is_symlink());
+    sandbox.refuses(&format!("{job} -o lost.json"), &["folder does not exist"]);
+    sandbox.refuses(&format!("{job} -o circle.json"), &["in a circle"]);
+}

@@ -6,6 +6,11 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::failure::Failure;
 
+/// Marks a file that is being written, and is to replace the one without it.
+pub const DRAFT_SUFFIX: &str = ".selfforce-draft";
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+
 /// Produces a document.
 pub type Content<'a> = &'a mut dyn FnMut(&mut dyn Write) -> io::Result<()>;
 
@@ -32,6 +37,7 @@ impl Destination {
             }
             // Replacing the target keeps the link.
             Ok(_) if path.is_symlink() => Ok(Self::File(fs::canonicalize(path)?)),
+            Err(_) if path.is_symlink() => Self::new(Some(&end_of_links(path)?)),
             Err(_) if !folder.is_none_or(Path::is_dir) => {
                 Err(Failure::in_file(path, "its folder does not exist"))
             }
@@ -73,6 +79,18 @@ impl Destination {
     }
 }
 
+/// The path that a link leads to, which need not exist.
+fn end_of_links(link: &Path) -> Result<PathBuf, Failure> {
+    let mut path = link.to_owned();
+    for _ in 0..MAX_LINKS {
+        let Ok(target) = fs::read_link(&path) else {
+            return Ok(path);
+        };
+        path = path.parent().unwrap_or(Path::new(".")).join(target);
+    }
+    Err(Failure::in_file(link, "its links lead in a circle"))
+}
+
 /// The first few thousand bytes of a file, or nothing if there is no such file.
 pub fn start_of(path: &Path) -> Result<String, Failure> {
     let mut start = Vec::new();
@@ -100,7 +118,7 @@ pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
 /// Leaves either the old file or the whole new one, whenever the process or the machine dies.
 fn replace(path: &Path, content: Content) -> io::Result<()> {
     // With a fixed name, the next run clears away what a killed one left.
-    let draft = with_suffix(path, ".selfforce-draft");
+    let draft = with_suffix(path, DRAFT_SUFFIX);
     let written = File::create(&draft).and_then(|file| {
         let mut out = BufWriter::new(&file);
         content(&mut out)?;

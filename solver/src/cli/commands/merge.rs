@@ -7,8 +7,9 @@ use selfforce::Status;
 
 use crate::cli::args::OutputFlags;
 use crate::cli::failure::{Failure, say};
-use crate::cli::output::Destination;
-use crate::cli::results::{Contents, Header, Layout, read};
+use crate::cli::output::{DRAFT_SUFFIX, Destination, start_of};
+use crate::cli::results::journal::Seal;
+use crate::cli::results::{Contents, Header, Layout, degrees, read};
 use crate::cli::sweep::spool::{Line, Slot, Spool};
 use crate::cli::sweep::store::{self, Store};
 use crate::cli::sweep::tally::Tally;
@@ -61,7 +62,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
         let order = plan.import(&mut |line| store.add(line))?;
         return store.finish(&order);
     }
-    let mut spool = Spool::resume(tempfile::tempfile()?, 0, &plan.header)?;
+    let mut spool = Spool::resume(tempfile::tempfile()?, 0, &plan.header, Seal::NONE)?;
     let order = plan.import(&mut |line| Ok(spool.add(line)?))?;
     let mut tally = Tally::default();
     destination.write(&mut |out| spool.write([&[], &order], flags.format(), &mut tally, out))?;
@@ -70,7 +71,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
 
 impl<'a> Plan<'a> {
     fn new(arguments: &'a Arguments) -> Result<Self, Failure> {
-        let files = &arguments.files;
+        let files = without_scratch(&arguments.files)?;
         let mut plan = Self {
             header: Header::default(),
             layout: Layout::default(),
@@ -78,7 +79,7 @@ impl<'a> Plan<'a> {
             others: Vec::new(),
         };
         let mut unfinished = None;
-        for (position, path) in files.iter().enumerate() {
+        for (position, &path) in files.iter().enumerate() {
             let contents = read::file(path, &mut |_| Ok(()))?;
             if position == 0 {
                 plan.header = contents.header.clone();
@@ -162,6 +163,34 @@ impl<'a> Plan<'a> {
             );
         }
         Ok(order)
+    }
+}
+
+/// Leaves out what a run keeps beside its results, which `FILE*` names too.
+fn without_scratch(files: &[PathBuf]) -> Result<Vec<&Path>, Failure> {
+    let mut results = Vec::new();
+    for path in files {
+        match scratch_kind(path) {
+            Some(kind) => say("note", &format!("{}: skipping {kind}", path.display())),
+            None => results.push(path.as_path()),
+        }
+    }
+    match results.is_empty() {
+        true => Err(Failure::BadInput("there are no results to merge".into())),
+        false => Ok(results),
+    }
+}
+
+fn scratch_kind(path: &Path) -> Option<&'static str> {
+    // A pipe would lose what was looked at.
+    let start = path.is_file().then(|| start_of(path))?.ok()?;
+    let name = path.to_string_lossy();
+    if start.starts_with(degrees::START) {
+        Some("the kept degrees of an unfinished run")
+    } else if name.ends_with(".partial") && degrees::START.starts_with(&start) {
+        Some("a journal that holds nothing yet")
+    } else {
+        (name.ends_with(DRAFT_SUFFIX)).then_some("the draft of an interrupted run")
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a reader finds in a file of results, whatever its format.
 
+use super::errata::Suspects;
 use super::header::Header;
 use super::layout::Layout;
 use super::record::Record;
@@ -27,6 +28,7 @@ pub struct Contents {
     pub widened: usize,
     /// The number of lines of a journal that were cut short or garbled.
     pub damaged: usize,
+    pub suspects: Suspects,
 }
 
 /// An orbit as it was found in a file.
@@ -44,6 +46,7 @@ impl Contents {
     /// Takes stock of an orbit, and passes it on.
     pub fn pass_on(&mut self, found: Found, receive: Receiver) -> Result<(), String> {
         self.orbits += 1;
+        self.suspects.consider(self.orbits, &found.record);
         self.widened += usize::from(found.widened);
         self.note_other_data(found.other_data);
         self.layout.include(&found.record);
@@ -68,7 +71,8 @@ impl Contents {
                 self.damaged
             )
         });
-        widened.into_iter().chain(damaged)
+        let errata = self.suspects.remarks(&self.header);
+        widened.into_iter().chain(damaged).chain(errata)
     }
 
     /// Why these results must not be mixed with others, shards apart.

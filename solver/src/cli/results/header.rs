@@ -160,7 +160,7 @@ impl Header {
         )
         .or_else(|| {
             contrast(
-                "another version of selfforce",
+                "another version or build of selfforce",
                 &self.version,
                 &other.version,
             )

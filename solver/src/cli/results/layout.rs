@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
+use super::errata;
 use super::header::{Header, default_observables, has_every_default};
 use super::record::Record;
 use crate::cli::input::{Coordinate, Grid, Point, Position};
@@ -30,6 +31,8 @@ pub struct Columns {
     pub observables: Vec<String>,
     /// The significant digits that were demanded, or zero.
     pub digits: u32,
+    /// Whether the results are from a release with a known fault.
+    pub has_errata: bool,
 }
 
 impl Layout {
@@ -115,6 +118,7 @@ impl Layout {
             layout: self.clone(),
             observables,
             digits: header.settings.digits.unwrap_or(0),
+            has_errata: errata::applies_to(header),
         }
     }
 }

@@ -3,9 +3,12 @@
 mod contents;
 pub mod csv;
 mod csv_reader;
+pub mod degrees;
 pub mod digits;
+mod errata;
 mod format;
 pub mod header;
+pub mod journal;
 pub mod json;
 mod json_reader;
 mod layout;

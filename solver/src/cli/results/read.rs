@@ -1,20 +1,16 @@
 //! Reads stored results, whatever their format.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::contents::{Contents, NOT_RESULTS, Receiver};
-use super::header::Header;
-use super::{csv_reader, json, json_reader};
+use super::{csv_reader, degrees, journal, json_reader};
 use crate::cli::failure::Failure;
 use crate::cli::input::text::unreadable;
 
-/// How the journal of an unfinished sweep begins. The header and `}` complete its first line, and
-/// each further line is one orbit.
-pub const JOURNAL_START: &str = "{\"selfforce_journal\":";
 /// The most text that may stand between one orbit and the next.
 const MAX_BYTES_PER_ORBIT: u64 = 16 << 20;
 
@@ -45,8 +41,10 @@ pub fn stream(source: &mut dyn Read, receive: Receiver) -> Result<Contents, Stri
         .map_err(unreadable)?;
     let mut whole = start.as_slice().chain(decoded);
 
-    let mut contents = if start.starts_with(JOURNAL_START.as_bytes()) {
-        journal(&mut BufReader::new(whole), &mut receive)?
+    let mut contents = if start.starts_with(journal::START.as_bytes()) {
+        journal::read(&mut BufReader::new(whole), &mut receive)?
+    } else if start.starts_with(degrees::START.as_bytes()) {
+        return Err("it holds the kept degrees of an unfinished run, and no results".into());
     } else if start.trim_ascii_start().starts_with(b"{") {
         json_reader::read(&mut whole, &mut receive)?
     } else {
@@ -65,37 +63,6 @@ fn separator_in(start: &[u8]) -> Result<u8, &'static str> {
     let count = |separator: &u8| start.iter().filter(|&byte| byte == separator).count();
     let found = b"|\t;,".iter().copied().max_by_key(count);
     found.filter(|found| count(found) > 0).ok_or(NOT_RESULTS)
-}
-
-fn journal_header(line: &[u8]) -> Option<Header> {
-    let object = line
-        .strip_prefix(JOURNAL_START.as_bytes())?
-        .trim_ascii_end()
-        .strip_suffix(b"}")?;
-    serde_json::from_slice(object).ok()
-}
-
-fn journal(source: &mut dyn BufRead, receive: Receiver) -> Result<Contents, String> {
-    let mut lines = source.split(b'\n');
-    let first = lines
-        .next()
-        .transpose()
-        .map_err(unreadable)?
-        .unwrap_or_default();
-    let mut contents = Contents {
-        header: journal_header(&first).ok_or(NOT_RESULTS)?,
-        unfinished: true,
-        ..Contents::default()
-    };
-    contents.header.check()?;
-    for (line, number) in lines.zip(2u64..) {
-        let line = line.map_err(unreadable)?;
-        match json::decode(&line).map_err(|problem| format!("line {number}: {problem}"))? {
-            Some(found) => contents.pass_on(found, receive)?,
-            None => contents.damaged += usize::from(!line.trim_ascii().is_empty()),
-        }
-    }
-    Ok(contents)
 }
 
 /// Fails once its allowance is spent, so that a huge file of something else is refused early.

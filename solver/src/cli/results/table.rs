@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use selfforce::{Decimal, Status};
 
 use super::digits::rounded_up;
+use super::errata;
 use super::layout::{Columns, Layout, RecordWriter};
 use super::record::{Record, Value};
 use crate::cli::input::{Coordinate, Grid};
@@ -192,6 +193,7 @@ impl Writer {
             record.precision.map(|precision| precision.to_string()),
         ));
         cells.extend((record.status != Status::Ok).then(|| format!("# {}", record.status.name())));
+        cells.extend(doubt(record, &self.columns));
         cells
     }
 }
@@ -213,9 +215,15 @@ impl RecordWriter for Writer {
     }
 }
 
+/// A table shows no version by which a row could be judged later, so the row is marked.
+fn doubt(record: &Record, columns: &Columns) -> Option<String> {
+    (columns.has_errata && errata::reaches(record)).then(|| "# may be wrong: compute again".into())
+}
+
 /// The orbit on one line, and under it a line for each observable.
 pub fn write_single(record: &Record, columns: &Columns, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "{}\n", heading(record))?;
+    let doubt = doubt(record, columns).map_or(String::new(), |mark| format!("  {mark}"));
+    writeln!(out, "{}{doubt}\n", heading(record))?;
     let mut rows = vec![vec!["observable".into(), " value".into(), "error".into()]];
     for (name, value) in columns
         .observables

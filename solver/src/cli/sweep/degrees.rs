@@ -1,25 +1,18 @@
 //! Keeps the finished degrees of long orbits on disk, so that a run that is killed resumes mid-orbit.
-//!
-//! After the first line, each holds a checksum, the library's key and its text, set apart by tabs.
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::hash::Hasher;
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
 
 use selfforce::Monitor;
 
-use super::journal::{Journal, SYNC_INTERVAL};
+use super::journal::Journal;
 use crate::cli::failure::{Failure, say};
-use crate::cli::output::{sync, unrelated};
-
-const FIRST_LINE: &str = "{\"selfforce_degrees\":{\"format_version\":1}}\n";
-/// Far more than the degree with the most points and digits takes.
-const MAX_LINE_BYTES: u64 = 1 << 28;
+use crate::cli::output::unrelated;
+use crate::cli::results::degrees::{self as lines, Index};
 
 pub struct DegreeLog {
     journal: Journal,
@@ -32,40 +25,29 @@ struct Tail {
     file: File,
     /// The end of the last whole line.
     end: u64,
-    last_sync: Instant,
     has_failed: bool,
 }
 
 impl DegreeLog {
-    /// Opens the journal of `output`.
-    pub fn open(output: &Path) -> Result<Self, Failure> {
+    /// Opens the journal of `output`. With `overwrite`, it starts empty.
+    pub fn open(output: &Path, overwrite: bool) -> Result<Self, Failure> {
         let journal = Journal::lock(output)?;
         let failed = |error: io::Error| journal.unwritable(&error);
         let file = journal.file().map_err(failed)?;
-        let mut start = Vec::new();
-        let mut first_line = (&file).take(FIRST_LINE.len() as u64);
-        first_line.read_to_end(&mut start).map_err(failed)?;
-        if !FIRST_LINE.as_bytes().starts_with(&start) {
-            return Err(unrelated(journal.path(), "it is not a journal of degrees"));
-        }
-        let (earlier, end) = match start.len() < FIRST_LINE.len() {
-            true => (HashMap::new(), 0),
-            false => index(&file).map_err(failed)?,
-        };
-        file.set_len(end).map_err(failed)?;
-        if !earlier.is_empty() {
-            let (path, count) = (journal.path().display(), earlier.len());
-            say("note", &format!("{path} holds {count} finished degrees"));
-        }
+        let found = lines::index(&mut BufReader::new(&file)).map_err(failed)?;
+        let found =
+            found.ok_or_else(|| unrelated(journal.path(), "it is not a journal of degrees"))?;
+        let index = if overwrite { Index::default() } else { found };
+        file.set_len(index.end).map_err(failed)?;
+        announce(journal.path(), &index);
         let tail = Mutex::new(Tail {
             file,
-            end,
-            last_sync: Instant::now(),
+            end: index.end,
             has_failed: false,
         });
         Ok(Self {
             journal,
-            earlier,
+            earlier: index.places,
             tail,
         })
     }
@@ -85,47 +67,31 @@ impl DegreeLog {
     }
 }
 
-fn checksum(entry: &[u8]) -> String {
-    let mut hasher = fnv::FnvHasher::default();
-    hasher.write(entry);
-    format!("{:016x}", hasher.finish())
-}
-
-/// Reads on from the first line. Gives the sound entries, and the end of the last whole line.
-fn index(file: &File) -> io::Result<(HashMap<String, Range<u64>>, u64)> {
-    let mut reader = BufReader::new(file);
-    let (mut entries, mut end) = (HashMap::new(), FIRST_LINE.len() as u64);
-    let mut line = Vec::new();
-    while (&mut reader)
-        .take(MAX_LINE_BYTES)
-        .read_until(b'\n', &mut line)?
-        > 0
-    {
-        let Some(whole) = line.strip_suffix(b"\n") else {
-            break;
-        };
-        end += line.len() as u64;
-        if let Some((sum, entry)) = str::from_utf8(whole).ok().and_then(|l| l.split_once('\t'))
-            && sum == checksum(entry.as_bytes())
-            && let Some((key, text)) = entry.split_once('\t')
-        {
-            entries.insert(key.into(), end - 1 - text.len() as u64..end - 1);
-        }
-        line.clear();
+fn announce(path: &Path, index: &Index) {
+    let (path, count, damaged) = (path.display(), index.places.len(), index.damaged);
+    if index.is_foreign {
+        let origin = "another version or build of selfforce";
+        let remark = format!("{path} is from {origin}; its degrees are computed again");
+        say("note", &remark);
     }
-    Ok((entries, end))
+    if count > 0 {
+        say("note", &format!("{path} holds {count} finished degrees"));
+    }
+    if damaged > 0 {
+        let remark = format!("{path}: leaving out lines that are garbled ({damaged})");
+        say("warning", &remark);
+    }
 }
 
 impl Tail {
-    fn append(&mut self, line: &str) -> io::Result<()> {
-        let text = if self.end == 0 { FIRST_LINE } else { "" }.to_owned() + line;
+    fn append(&mut self, line: String) -> io::Result<()> {
+        let text = match self.end {
+            0 => lines::first_line() + &line,
+            _ => line,
+        };
         self.file.seek(SeekFrom::Start(self.end))?;
         self.file.write_all(text.as_bytes())?;
         self.end += text.len() as u64;
-        if self.last_sync.elapsed() > SYNC_INTERVAL {
-            self.last_sync = Instant::now();
-            sync(&self.file)?;
-        }
         Ok(())
     }
 }
@@ -149,11 +115,10 @@ impl Monitor for Keeper<'_> {
     }
 
     fn remember(&self, key: &str, text: &str) {
-        let entry = format!("{key}\t{text}");
-        let line = format!("{}\t{entry}\n", checksum(entry.as_bytes()));
+        let line = lines::line(key, text);
         let mut tail = self.log.tail();
         // The result is still worth having, and the disk may have room by then.
-        if let Err(error) = tail.append(&line)
+        if let Err(error) = (tail.append(line)).and_then(|()| self.log.journal.check_synced())
             && !std::mem::replace(&mut tail.has_failed, true)
         {
             let path = self.log.journal.path().display();

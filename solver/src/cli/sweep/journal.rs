@@ -3,18 +3,17 @@
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
+use super::syncer::Syncer;
 use crate::cli::failure::Failure;
 use crate::cli::output::{sync, sync_folder_of, with_suffix};
 
 pub const RESUME_HINT: &str = "the finished work is safe, and the same command resumes from it";
-/// The most finished work that a crash of the whole machine can cost.
-pub const SYNC_INTERVAL: Duration = Duration::from_secs(10);
 
 pub struct Journal {
     path: PathBuf,
     file: File,
+    syncer: Syncer,
 }
 
 impl Journal {
@@ -34,7 +33,15 @@ impl Journal {
                 "another selfforce is writing it; give each run its own --output",
             ));
         }
-        Ok(Self { path, file })
+        let syncer = (file.try_clone())
+            .and_then(|file| Syncer::start(file, path.clone()))
+            .map_err(|error| unwritable(&path, &error))?;
+        Ok(Self { path, file, syncer })
+    }
+
+    /// Fails if something that was written did not reach the disk.
+    pub fn check_synced(&self) -> io::Result<()> {
+        self.syncer.check()
     }
 
     pub fn path(&self) -> &Path {

@@ -5,6 +5,7 @@ mod journal;
 pub mod spool;
 pub mod store;
 mod stream;
+mod syncer;
 pub mod tally;
 pub mod workers;
 
@@ -41,10 +42,15 @@ pub fn run(
             let store = Store::open(path, header, &Layout::of_grid(grid), flags, &|| {
                 grid.fingerprint()
             })?;
+            let degrees = with_suffix(path, ".degrees");
             if grid.count() > MAX_LOGGED_ORBITS || grid.points().all(|point| point.is_circular()) {
+                if flags.overwrite && with_suffix(&degrees, ".partial").exists() {
+                    // Once it is emptied, it removes itself.
+                    DegreeLog::open(&degrees, true)?;
+                }
                 return into_store(job, store, solve);
             }
-            let log = DegreeLog::open(&with_suffix(path, ".degrees"))?;
+            let log = DegreeLog::open(&degrees, flags.overwrite)?;
             let status = into_store(job, store, &|point, monitor| {
                 solve(point, &log.watching(monitor))
             })?;

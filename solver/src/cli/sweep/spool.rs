@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
 use super::tally::Tally;
 use crate::cli::input::Point;
-use crate::cli::output;
+use crate::cli::results::journal::Seal;
 use crate::cli::results::{Format, Header, Layout, Record, digits, json};
 
 /// Stands for an orbit. Slots are numbered in the order in which the orbits first came.
@@ -40,7 +40,7 @@ pub struct Line<'a> {
 
 impl<'a> Line<'a> {
     pub fn new(record: &'a Record) -> Self {
-        let text = json::encode(record) + "\n";
+        let text = json::encode(record);
         let mut hasher = fnv::FnvHasher::default();
         hasher.write(text.as_bytes());
         Self {
@@ -55,6 +55,7 @@ impl<'a> Line<'a> {
 pub struct Spool {
     file: File,
     header: Header,
+    seal: Seal,
     /// The end of the last whole line.
     end: u64,
     slots: HashMap<String, Slot>,
@@ -66,12 +67,13 @@ pub struct Spool {
 
 impl Spool {
     /// Takes over the records that `file` holds from `start` on, and drops a line that was cut short.
-    pub fn resume(file: File, start: u64, header: &Header) -> io::Result<Self> {
+    pub fn resume(file: File, start: u64, header: &Header, seal: Seal) -> io::Result<Self> {
         let mut reader = BufReader::new(file.try_clone()?);
         reader.seek(SeekFrom::Start(start))?;
         let mut spool = Self {
             file,
             header: header.clone(),
+            seal,
             end: start,
             slots: HashMap::new(),
             places: Vec::new(),
@@ -81,7 +83,7 @@ impl Spool {
         let mut text = Vec::new();
         while reader.read_until(b'\n', &mut text)? > 0 && text.ends_with(b"\n") {
             // A damaged line costs only its own orbit.
-            if let Ok(Some(found)) = json::decode(&text) {
+            if let Ok(Some(found)) = seal.orbit(&text) {
                 let line = Line::new(&found.record);
                 if spool.as_good_as(&line).is_none() {
                     spool.index(line, text.len());
@@ -114,15 +116,12 @@ impl Spool {
         }
         // Seeking also steps back over the remains of a write that failed.
         self.file.seek(SeekFrom::Start(self.end))?;
-        self.file.write_all(line.text.as_bytes())?;
-        let length = line.text.len();
+        let text = self.seal.line(&line.text);
+        self.file.write_all(text.as_bytes())?;
+        let length = text.len();
         let slot = self.index(line, length);
         self.end += length as u64;
         Ok(slot)
-    }
-
-    pub fn sync(&self) -> io::Result<()> {
-        output::sync(&self.file)
     }
 
     /// The records that are not among `order`, oldest first.
@@ -147,7 +146,7 @@ impl Spool {
             let mut line = vec![0; place.length];
             self.file.seek(SeekFrom::Start(place.offset))?;
             self.file.read_exact(&mut line)?;
-            let found = json::decode(&line).map_err(io::Error::other)?;
+            let found = self.seal.orbit(&line).map_err(io::Error::other)?;
             let record = found.ok_or(io::ErrorKind::InvalidData)?.record;
             if index >= kept.len() {
                 tally.add(&record);

@@ -6,18 +6,17 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use selfforce::Status;
 
-use super::journal::{Journal, RESUME_HINT, SYNC_INTERVAL};
+use super::journal::{Journal, RESUME_HINT};
 use super::spool::{Line, Slot, Spool};
 use super::tally::Tally;
 use crate::cli::args::OutputFlags;
 use crate::cli::failure::{Failure, say};
 use crate::cli::output::{Destination, start_of, unrelated};
-use crate::cli::results::read::{self, JOURNAL_START};
-use crate::cli::results::{Contents, Format, Header, Layout, json};
+use crate::cli::results::journal as lines;
+use crate::cli::results::{Contents, Format, Header, Layout, read};
 
 const TABLE_START: &str = "# selfforce results:";
 
@@ -28,7 +27,6 @@ pub struct Store {
     /// The first line, if the format is a table.
     table_comment: Option<String>,
     spool: Spool,
-    last_sync: Instant,
 }
 
 /// The results that are about to be stored.
@@ -66,7 +64,6 @@ impl Store {
             journal,
             format,
             table_comment,
-            last_sync: Instant::now(),
         };
         if extends_file {
             import(path, &mut |line| store.add(line))?;
@@ -79,11 +76,8 @@ impl Store {
     }
 
     pub fn add(&mut self, line: Line) -> Result<Slot, Failure> {
-        let mut added = self.spool.add(line);
-        if self.last_sync.elapsed() > SYNC_INTERVAL {
-            added = added.and_then(|slot| self.spool.sync().map(|()| slot));
-            self.last_sync = Instant::now();
-        }
+        let added = self.spool.add(line);
+        let added = added.and_then(|slot| self.journal.check_synced().map(|()| slot));
         added.map_err(|error| self.journal.unwritable(&error))
     }
 
@@ -133,10 +127,14 @@ pub fn import(
             .map_err(|()| String::new())
     });
     // A failure to store is no fault of the file that was being read.
-    for remark in failure.map_or(contents, Err)?.remarks() {
+    warn_of(path, &failure.map_or(contents, Err)?);
+    Ok(slots)
+}
+
+fn warn_of(path: &Path, contents: &Contents) {
+    for remark in contents.remarks() {
         say("warning", &format!("{}: {remark}", path.display()));
     }
-    Ok(slots)
 }
 
 fn refuse_to_mix(path: &Path, what: &str) -> Failure {
@@ -218,7 +216,7 @@ impl Incoming<'_> {
         BufReader::new((&file).take(1 << 20))
             .read_until(b'\n', &mut first_line)
             .map_err(failed)?;
-        let start = JOURNAL_START.as_bytes();
+        let start = lines::START.as_bytes();
         if !first_line.starts_with(start) && !start.starts_with(&first_line) {
             return Err(unrelated(path, "it is not the journal of a sweep"));
         }
@@ -226,23 +224,25 @@ impl Incoming<'_> {
         if file.metadata().map_err(failed)?.len() > length {
             file.rewind().map_err(failed)?;
             let checked = match read::stream(&mut file, &mut |_| Ok(())) {
-                Ok(found) => self.check_earlier(path, &found),
+                Ok(found) => self.check_earlier(path, &found).map(|()| found),
                 Err(problem) => Err(refuse_to_mix(
                     path,
                     &format!("what cannot be read ({problem})"),
                 )),
             };
             match checked {
-                Ok(()) => return Spool::resume(file, length, self.header).map_err(failed),
+                Ok(found) => {
+                    warn_of(path, &found);
+                    let (_, seal) = lines::header_in(&first_line)
+                        .map_err(|problem| Failure::in_file(path, &problem))?;
+                    return Spool::resume(file, length, self.header, seal).map_err(failed);
+                }
                 Err(refusal) if !self.overwrite => return Err(refusal),
                 Err(_) => {}
             }
         }
-        let first_line = format!(
-            "{JOURNAL_START}{{{}}}}}\n",
-            json::header_members(self.header)
-        );
+        let (first_line, seal) = lines::first_line(self.header);
         journal.restart(&first_line)?;
-        Spool::resume(file, first_line.len() as u64, self.header).map_err(failed)
+        Spool::resume(file, first_line.len() as u64, self.header, seal).map_err(failed)
     }
 }

@@ -68,7 +68,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
         (arguments.output).claim(&write::MARKS, "values", arguments.plot.as_deref())?;
     let picture = arguments.plot.as_deref().map(chart::claim).transpose()?;
     let log = match &destination {
-        Destination::File(path) => Some(DegreeLog::open(path)?),
+        Destination::File(path) => Some(DegreeLog::open(path, arguments.output.overwrite)?),
         _ => None,
     };
 

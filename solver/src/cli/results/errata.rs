@@ -1,0 +1,86 @@
+//! Stored results that a fault of an earlier release may have spoiled.
+//!
+//! Version 0.1.0 could end the sum over n at ω = mΩ_H, where the horizon flux has a zero, and miss
+//! what lies beyond. A file keeps its version through every merge, so its rows can always be found.
+
+use std::ops::RangeInclusive;
+
+use selfforce::Decimal;
+
+use super::header::Header;
+use super::record::Record;
+
+const FAULTY_VERSION: &str = "0.1.0";
+/// No miss was found at this spin, in hundredths.
+const SAFE_SPIN: i32 = 95;
+/// What that version had on eccentric orbits that is no sum over waves. A user's own may be one.
+const SOUND: [&str; 14] = [
+    "angular_momentum",
+    "carter_constant",
+    "energy",
+    "force_phi",
+    "force_r",
+    "force_t",
+    "force_theta",
+    "mean_ut",
+    "omega_phi",
+    "omega_r",
+    "omega_theta",
+    "redshift",
+    "separatrix",
+    "spin_precession",
+];
+/// The orbits that are spelled out. All are listed by number.
+const MAX_NAMED: usize = 10;
+
+/// Whether the fault can reach the results of this orbit, under a header that [`applies_to`].
+pub fn reaches(record: &Record) -> bool {
+    let point = &record.point;
+    point.shape.as_ref().is_some_and(|shape| !shape.e.is_zero())
+        && point.spin.abs().times_power_of_ten(2) > Decimal::from(SAFE_SPIN)
+        && (record.values.keys()).any(|name| !SOUND.contains(&name.as_str()))
+}
+
+pub fn applies_to(header: &Header) -> bool {
+    header.version == FAULTY_VERSION
+}
+
+/// The orbits of a file that the fault can reach. In JSON, the version may come after them.
+#[derive(Debug, Default)]
+pub struct Suspects {
+    rows: Vec<RangeInclusive<usize>>,
+    named: Vec<String>,
+}
+
+impl Suspects {
+    /// Rows count the orbits, from 1.
+    pub fn consider(&mut self, row: usize, record: &Record) {
+        if !reaches(record) {
+            return;
+        }
+        match self.rows.last_mut() {
+            Some(run) if run.end() + 1 == row => *run = *run.start()..=row,
+            _ => self.rows.push(row..=row),
+        }
+        if self.named.len() < MAX_NAMED {
+            self.named.push(format!("row {row}: {}", record.point));
+        }
+    }
+
+    pub fn remarks(&self, header: &Header) -> Vec<String> {
+        if self.rows.is_empty() || !applies_to(header) {
+            return Vec::new();
+        }
+        let runs = self.rows.iter().map(|run| match (run.start(), run.end()) {
+            (first, last) if first == last => first.to_string(),
+            (first, last) => format!("{first}-{last}"),
+        });
+        let summary = format!(
+            "version {FAULTY_VERSION} could miss part of the fluxes and rates of eccentric orbits \
+             with |spin| above 0.{SAFE_SPIN}, by far more than their errors; compute these rows \
+             again, into a new file: {}",
+            runs.collect::<Vec<_>>().join(",")
+        );
+        [summary].into_iter().chain(self.named.clone()).collect()
+    }
+}

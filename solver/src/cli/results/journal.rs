@@ -1,0 +1,100 @@
+//! The lines of a sweep's journal: the header, and then one orbit each.
+//!
+//! Each ends in the member `checksum`. That of an orbit covers the header too, so a line from
+//! another solver or another job counts as damaged. Journals of version 0.1.0 have none.
+
+use std::hash::Hasher;
+use std::io::BufRead;
+
+use super::contents::{Contents, Found, NOT_RESULTS, Receiver};
+use super::header::Header;
+use super::json;
+use crate::cli::input::text::unreadable;
+
+pub const START: &str = "{\"selfforce_journal\":";
+const CHECKSUM_START: &str = ",\"checksum\":\"";
+
+/// What the checksum of each line starts from, if lines have one.
+#[derive(Clone, Copy)]
+pub struct Seal(Option<u64>);
+
+impl Seal {
+    pub const NONE: Self = Self(None);
+    const OF_HEADER: Self = Self(Some(0xcbf2_9ce4_8422_2325));
+
+    /// The seal for what follows `text`.
+    fn after(self, text: &[u8]) -> Self {
+        Self(self.0.map(|start| {
+            let mut hasher = fnv::FnvHasher::with_key(start);
+            hasher.write(text);
+            hasher.finish()
+        }))
+    }
+
+    /// The line for a JSON object.
+    pub fn line(self, object: &str) -> String {
+        match self.after(object.as_bytes()).0 {
+            Some(sum) => {
+                let members = &object[..object.len() - 1];
+                format!("{members}{CHECKSUM_START}{sum:016x}\"}}\n")
+            }
+            None => format!("{object}\n"),
+        }
+    }
+
+    /// The object of a line, unless its checksum is wrong or missing.
+    fn open(self, line: &[u8]) -> Option<String> {
+        let line = str::from_utf8(line).ok()?.trim();
+        if self.0.is_none() {
+            return Some(line.into());
+        }
+        let object = format!("{}}}", line.rsplit_once(CHECKSUM_START)?.0);
+        (self.line(&object).trim_end() == line).then_some(object)
+    }
+
+    /// The orbit in a line, or `None` if the line is damaged.
+    pub fn orbit(self, line: &[u8]) -> Result<Option<Found>, String> {
+        (self.open(line)).map_or(Ok(None), |object| json::decode(object.as_bytes()))
+    }
+}
+
+/// The first line of a new journal, and the seal of the others.
+pub fn first_line(header: &Header) -> (String, Seal) {
+    let object = format!("{START}{{{}}}}}", json::header_members(header));
+    let seal = Seal::OF_HEADER;
+    (seal.line(&object), seal.after(object.as_bytes()))
+}
+
+/// The inverse of [`first_line`].
+pub fn header_in(line: &[u8]) -> Result<(Header, Seal), String> {
+    let seal = match line.trim_ascii_end().ends_with(b"}}") {
+        true => Seal::NONE,
+        false => Seal::OF_HEADER,
+    };
+    let object = (seal.open(line))
+        .ok_or("its first line is damaged or edited, so the origin of its orbits is unknown")?;
+    let members = object.strip_prefix(START).and_then(|o| o.strip_suffix('}'));
+    let header = members.and_then(|members| serde_json::from_str(members).ok());
+    Ok((header.ok_or(NOT_RESULTS)?, seal.after(object.as_bytes())))
+}
+
+pub fn read(source: &mut dyn BufRead, receive: Receiver) -> Result<Contents, String> {
+    let mut lines = source.split(b'\n');
+    let first = lines.next().transpose().map_err(unreadable)?;
+    let (header, seal) = header_in(&first.unwrap_or_default())?;
+    header.check()?;
+    let mut contents = Contents {
+        header,
+        unfinished: true,
+        ..Contents::default()
+    };
+    for (line, number) in lines.zip(2u64..) {
+        let line = line.map_err(unreadable)?;
+        let found = seal.orbit(&line);
+        match found.map_err(|problem| format!("line {number}: {problem}"))? {
+            Some(found) => contents.pass_on(found, receive)?,
+            None => contents.damaged += usize::from(!line.trim_ascii().is_empty()),
+        }
+    }
+    Ok(contents)
+}
