@@ -1,5 +1,6 @@
 """Results that are dictionaries of arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._numbers import Numbers, exact_numbers, with_errors
+from ._tasks import Executor
 
 
 class ValuesByName(dict[str, Numbers]):
@@ -61,6 +63,17 @@ class Sweep(Arrays):
     """Each is "ok", "short" of the digits asked for, "invalid" as input, or "failed"."""
     message: NDArray[np.object_]
     """What went wrong, where the status is not "ok"."""
+    _retry: "Callable[[Executor | None, int | None], Sweep] | None" = field(
+        default=None, repr=False
+    )
+
+    def retry(self, executor: Executor | None = None, chunk_size: int | None = None) -> "Sweep":
+        """The same sweep, with its "failed" orbits computed again and the others kept.
+
+        The arguments are those of `sweep`. A process pool that has lost a worker takes no more
+        tasks, so give a new one, or none.
+        """
+        return self if self._retry is None else self._retry(executor, chunk_size)
 
     @property
     def p(self) -> Numbers:

@@ -116,12 +116,12 @@ def coordinate(r0: Any, omega: Any, y: Any, p: Any) -> tuple[str, Any]:
 
 def text(name: str, number: Any) -> str:
     """A number as decimal text. A float stands for the shortest decimal that gives it back."""
-    if isinstance(number, str):
-        return number.strip().lower()
     if isinstance(number, Estimate | Numbers):
         number = number.decimal
     if isinstance(number, np.ndarray) and number.ndim == 0:
         number = number[()]
+    if isinstance(number, str):
+        return number.strip().lower()
     if hasattr(number, "_mpf_"):
         sign, mantissa, exponent, _ = number._mpf_
         if mantissa == 0 or abs(exponent) > _MAX_BINARY_EXPONENT:
@@ -145,7 +145,20 @@ def point(position: tuple[str, Number], spin: Number, e: Number, x: Number) -> P
 
 def broadcast(*arrays: Any) -> Any:
     """An iterator over the elements of the arrays, side by side, with their common `shape`."""
-    grid = np.broadcast(*(np.asarray(array, dtype=object) for array in arrays))
+    grid = np.broadcast(*(np.asarray(_exact(array), dtype=object) for array in arrays))
     if grid.size > _MAX_ORBITS:
         raise ValueError(f"{grid.size} orbits are more than the limit of {_MAX_ORBITS}")
     return grid
+
+
+def _exact(array: Any) -> Any:
+    """The same numbers, safe from NumPy, which would make doubles of results and other floats."""
+    if isinstance(array, list | tuple):
+        return [_exact(item) for item in array]
+    if isinstance(array, Estimate | Numbers) and not np.iscomplexobj(array.value):
+        return array.decimal
+    if hasattr(array, "__array__"):
+        found = np.asarray(array)
+        if found.dtype.kind == "f" and found.dtype != np.float64:
+            return found.astype(str)[()]
+    return array

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ from ._grid import Sweep, ValuesByName
 from ._input import Options, Point, broadcast, coordinate, count, native_options, point, text
 from ._numbers import exact_numbers, named_numbers, real_numbers
 from ._results import AccuracyWarning, OrbitWarning, found_by
-from ._tasks import Attempt, Executor, solve_on
+from ._tasks import Attempt, Executor, solve_on, this_build
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -56,18 +57,41 @@ def sweep(
     spins = [_number_or_nan(a) for a in {orbit[2] for orbit in points}]
     settings = native_options(options)
     names = _native.observable_names(settings, any(a.is_finite() and a != 0 for a in spins))
+    job = _Job(points, settings, names, grid.shape, this_build(), earlier={})
+    return job.run(executor, chunk_size)
 
-    if executor is None:
-        attempts = _native.solve(points, settings)
-    else:
-        attempts = solve_on(executor, points, settings, count("chunk_size", chunk_size))
-    if attempts and not any(attempt["found"] for attempt in attempts):
-        found_by(attempts[0])
 
-    result = _collect(attempts, points, names, grid.shape)
-    _warn(result, ("invalid", "failed"), "gave no result", OrbitWarning)
-    _warn(result, ("short",), "fell short of the digits asked for", AccuracyWarning)
-    return result
+@dataclass(frozen=True)
+class _Job:
+    """A sweep, as it is kept for `Sweep.retry`."""
+
+    points: list[Point]
+    settings: dict[str, Any]
+    names: list[str]
+    shape: tuple[int, ...]
+    build: str
+    earlier: dict[int, Attempt]
+    """What need not be computed again, by the index of its point."""
+
+    def run(self, executor: Executor | None, chunk_size: int | None) -> Sweep:
+        if self.build != this_build():
+            raise RuntimeError(f"the sweep is from selfforce {self.build}, not {this_build()}")
+        missing = [orbit for index, orbit in enumerate(self.points) if index not in self.earlier]
+        if executor is None:
+            new = iter(_native.solve(missing, self.settings))
+        else:
+            new = iter(solve_on(executor, missing, self.settings, count("chunk_size", chunk_size)))
+        attempts = [self.earlier.get(index) or next(new) for index in range(len(self.points))]
+        if attempts and not any(attempt["found"] for attempt in attempts):
+            found_by(attempts[0])
+
+        result = _collect(attempts, self.points, self.names, self.shape)
+        _warn(result, ("invalid", "failed"), "gave no result", OrbitWarning)
+        _warn(result, ("short",), "fell short of the digits asked for", AccuracyWarning)
+        settled = {i: found for i, found in enumerate(attempts) if found["status"] != "failed"}
+        if len(settled) == len(attempts):
+            return result
+        return replace(result, _retry=replace(self, earlier=settled).run)
 
 
 def separatrix(spin: Any = 0, e: Any = 0, x: Any = 1) -> Any:
@@ -133,4 +157,4 @@ def _warn(result: Sweep, statuses: tuple[str, ...], fate: str, category: type[Wa
     messages = result.message[np.isin(result.status, statuses)]
     if messages.size:
         summary = f"{messages.size} of {result.status.size} orbits {fate}; the first: {messages[0]}"
-        warnings.warn(summary, category, stacklevel=3)
+        warnings.warn(summary, category, stacklevel=4)

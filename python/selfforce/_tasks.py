@@ -1,9 +1,13 @@
 """Hands the orbits of a sweep to an executor, in chunks."""
 
+import atexit
 import contextlib
 import math
+import os
+import tempfile
 import uuid
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
 from . import _native
@@ -15,7 +19,8 @@ Attempt: TypeAlias = dict[str, Any]
 _DEFAULT_TASKS = 1000
 
 # The sweeps whose tasks are to stop in this process. Ctrl-C reaches only a main thread, and
-# `cancel()` only a task that has not begun.
+# `cancel()` only a task that has not begun. A sweep is named by a path, at which a file tells
+# the same to the other processes of this machine.
 _abandoned: set[str] = set()
 
 
@@ -35,10 +40,10 @@ def solve_chunk(
     points: list[Point], options: dict[str, Any], build: str, sweep: str
 ) -> list[Attempt]:
     """Run on a worker, whose solver and formulas must be those of the caller."""
-    if build != _build():
-        raise RuntimeError(f"a worker has selfforce {_build()}, but the caller has {build}")
+    if build != this_build():
+        raise RuntimeError(f"a worker has selfforce {this_build()}, but the caller has {build}")
     try:
-        return _native.solve(points, options, lambda: sweep in _abandoned)
+        return _native.solve(points, options, lambda: sweep in _abandoned or os.path.exists(sweep))
     except KeyboardInterrupt:
         # A worker process would go on to the tasks that are already in its queue.
         abandon(sweep)
@@ -53,11 +58,11 @@ def solve_on(
     chunks = [points[start : start + size] for start in range(0, len(points), size)]
     # The executor already keeps the cores busy.
     options = {**options, "threads": options["threads"] or 1}
-    sweep = uuid.uuid4().hex
+    sweep, build = _new_sweep(), this_build()
     futures: list[Any] = []
     try:
         for chunk in chunks:
-            futures.append(_caught(executor.submit, solve_chunk, chunk, options, _build(), sweep))
+            futures.append(_caught(executor.submit, solve_chunk, chunk, options, build, sweep))
         attempts: list[Attempt] = []
         for chunk, future in zip(chunks, futures, strict=True):
             solved = future if isinstance(future, Exception) else _caught(future.result)
@@ -68,15 +73,29 @@ def solve_on(
     return attempts
 
 
+def _new_sweep() -> str:
+    name = f"selfforce-stopped-{uuid.uuid4().hex}"
+    try:
+        return os.path.join(tempfile.gettempdir(), name)
+    except OSError:
+        return name
+
+
 def _stop(executor: Any, futures: list[Any], sweep: str) -> None:
     abandon(sweep)
+    with contextlib.suppress(OSError):
+        Path(sweep).touch(exist_ok=False)
+        # Process pools are joined before this runs.
+        atexit.register(Path(sweep).unlink, missing_ok=True)
     for future in futures:
         if not isinstance(future, Exception):
             future.cancel()
-    if hasattr(executor, "run_on_scheduler"):
-        # A Dask client, whose workers no signal reaches. Its cluster may be gone already.
+    # Dask's workers may be on other machines. The result of `get_executor()` wraps its client.
+    client = getattr(executor, "_client", executor)
+    if hasattr(client, "run_on_scheduler"):
+        # The cluster may be gone already.
         with contextlib.suppress(Exception):
-            executor.run(abandon, sweep)
+            client.run(abandon, sweep)
 
 
 def _caught(call: Callable[..., Any], *arguments: Any) -> Any:
@@ -88,9 +107,10 @@ def _caught(call: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def _lost(cause: Exception) -> Attempt:
-    message = f"the task was lost: {type(cause).__name__}: {cause}"
+    message = f"the task was lost, and `retry()` runs it again: {type(cause).__name__}: {cause}"
     return {"status": "failed", "message": message, "found": None}
 
 
-def _build() -> str:
+def this_build() -> str:
+    """What must agree for results to be mixed."""
     return f"{_native.version()} with formulas {_native.FORMULA_HASH}"

@@ -30,7 +30,7 @@ pub fn run<T: Send>(
     abandoned: Option<&Py<PyAny>>,
     work: impl FnOnce(&dyn Monitor) -> T + Send,
 ) -> PyResult<T> {
-    let pool = pool(threads)?;
+    let pool = pool(threads, threads.is_none() && !is_main_thread(py)?)?;
     let interrupt = &Interrupt(AtomicBool::new(false));
     let should_stop = |py: Python| {
         py.check_signals()?;
@@ -60,33 +60,58 @@ pub fn run<T: Send>(
     })
 }
 
-/// A pool, with the process and the thread count that it was built for.
-type OwnedPool = (u32, Option<usize>, Arc<ThreadPool>);
+fn is_main_thread(py: Python) -> PyResult<bool> {
+    let threading = py.import("threading")?;
+    let main = threading.call_method0("main_thread")?.getattr("ident")?;
+    main.eq(threading.call_method0("get_ident")?)
+}
+
+struct KeptPool {
+    /// The process that built it.
+    owner: u32,
+    threads: Option<usize>,
+    /// Whether it serves several calls at once.
+    is_shared: bool,
+    pool: Arc<ThreadPool>,
+}
+
+impl KeptPool {
+    fn is_idle(&self) -> bool {
+        Arc::strong_count(&self.pool) == 1
+    }
+}
 
 /// The pools in use, and the idle ones of the size last asked for.
 ///
 /// rayon's global pool won't do: its threads don't survive the `fork` of `multiprocessing`, and
 /// a child would wait for them for ever. The lock is taken only with the GIL, as a fork is made.
-static POOLS: Mutex<Vec<OwnedPool>> = Mutex::new(Vec::new());
+static POOLS: Mutex<Vec<KeptPool>> = Mutex::new(Vec::new());
 
-/// Calls that want all cores share one pool. One that names its thread count gets its own, or
-/// the tasks of a thread executor would all queue for one core.
-fn pool(threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
-    let process = std::process::id();
-    let is_idle = |pool: &Arc<ThreadPool>| Arc::strong_count(pool) == 1;
+/// Calls that want all cores share one pool, except on the main thread: in a shared pool its work
+/// could wait behind another's, and so could its Ctrl-C. A call that names its thread count gets
+/// its own too, or the tasks of a thread executor would all queue for one core.
+fn pool(threads: Option<usize>, is_shared: bool) -> PyResult<Arc<ThreadPool>> {
+    let owner = std::process::id();
     let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-    if pools.iter().any(|(owner, ..)| *owner != process) {
+    if pools.iter().any(|kept| kept.owner != owner) {
         // Dropping a parent's pools would signal threads that this process doesn't have.
         std::mem::forget(std::mem::take(&mut *pools));
     }
-    pools.retain(|(_, size, pool)| *size == threads || !is_idle(pool));
-    let fits = |(_, size, pool): &&OwnedPool| *size == threads && (size.is_none() || is_idle(pool));
-    if let Some((.., pool)) = pools.iter().find(fits) {
-        return Ok(Arc::clone(pool));
+    pools.retain(|kept| kept.threads == threads || !kept.is_idle());
+    let fits = |kept: &&KeptPool| {
+        (kept.threads, kept.is_shared) == (threads, is_shared) && (is_shared || kept.is_idle())
+    };
+    if let Some(kept) = pools.iter().find(fits) {
+        return Ok(Arc::clone(&kept.pool));
     }
     let builder = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
     let built = builder.stack_size(STACK_BYTES).build();
     let pool = Arc::new(built.map_err(|error| PyRuntimeError::new_err(error.to_string()))?);
-    pools.push((process, threads, Arc::clone(&pool)));
+    pools.push(KeptPool {
+        owner,
+        threads,
+        is_shared,
+        pool: Arc::clone(&pool),
+    });
     Ok(pool)
 }

@@ -12,14 +12,23 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
 
 # The timer's thread can only print if the computation, which takes hours, has released the GIL.
 PROGRAM = """
-import multiprocessing, signal, threading, selfforce
+import multiprocessing, signal, tempfile, threading, selfforce
 from concurrent.futures import *
 from contextlib import nullcontext
 
 def dask():
     from distributed import Client
-    return Client(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None,
-                  scheduler_kwargs={{"dashboard": False, "dashboard_address": "127.0.0.1:0"}})
+    global client
+    client = Client(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None,
+                    scheduler_kwargs={{"dashboard": False, "dashboard_address": "127.0.0.1:0"}})
+    # On a real cluster, no file tells the workers to stop.
+    tempfile.tempdir = "/dev/null"
+    return client
+
+def beside_a_sweep():
+    sweep = lambda: selfforce.sweep(range(10, 1000), **long)
+    threading.Thread(target=sweep, daemon=True).start()
+    return nullcontext()
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 long = dict(lmax=1500, precision=1024)
@@ -54,9 +63,12 @@ def running(executor, call=SWEEP):
         ("nullcontext()", "compute(10, **long)", os.kill),
         ("nullcontext()", SWEEP, os.kill),
         ("ThreadPoolExecutor(2)", SWEEP, os.kill),
-        # A terminal signals the worker processes too, but not those of a cluster.
+        # A terminal signals the worker processes too. `kill` does not.
         ("ProcessPoolExecutor(1, multiprocessing.get_context('fork'))", SWEEP, os.killpg),
+        ("ProcessPoolExecutor(1, multiprocessing.get_context('fork'))", SWEEP, os.kill),
         ("dask()", SWEEP, os.kill),
+        ("dask().get_executor()", SWEEP, os.kill),
+        ("beside_a_sweep()", "compute(10, **long)", os.kill),
     ],
 )
 def test_the_gil_is_released_and_ctrl_c_frees_the_workers(executor, call, send):

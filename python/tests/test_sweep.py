@@ -1,8 +1,12 @@
 import multiprocessing
 import os
+import pickle
+import re
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from decimal import Decimal
 
 import numpy as np
+import pandas as pd
 import psutil
 import pytest
 from distributed import Client, LocalCluster
@@ -34,6 +38,14 @@ class Saboteur:
         self.countdown -= 1
         marker = self.marker if self.countdown == 0 else None
         return self.executor.submit(die_once, marker, function, *arguments)
+
+
+class Recorder(ThreadPoolExecutor):
+    tasks = 0
+
+    def submit(self, *arguments):
+        self.tasks += 1
+        return super().submit(*arguments)
 
 
 def die_once(marker, function, *arguments):
@@ -92,10 +104,46 @@ def test_processes_forked_after_a_computation_work():
         assert_same_as_local(grid(executor=executor))
 
 
-def test_a_broken_pool_keeps_the_finished_orbits(tmp_path):
+def test_a_broken_pool_keeps_the_finished_orbits_and_the_rest_can_be_run_again(tmp_path):
     with ProcessPoolExecutor(1) as pool, pytest.warns(selfforce.OrbitWarning, match="lost"):
         result = grid(executor=Saboteur(pool, 2, tmp_path / "died"), chunk_size=12)
     assert result.status.tolist() == [["ok"] * 12, ["failed"] * 12]
+    with Recorder() as executor:
+        mended = pickle.loads(pickle.dumps(result)).retry(executor)
+    assert executor.tasks == 12 and mended.retry() is mended
+    assert_same_as_local(mended)
+
+
+def test_a_worker_with_another_solver_refuses_its_tasks():
+    class OtherSolver(ThreadPoolExecutor):
+        def submit(self, function, points, options, build, sweep):
+            other = re.sub(r"\+[0-9a-f]{16}", "+" + 16 * "0", build)
+            return super().submit(function, points, options, other, sweep)
+
+    with OtherSolver() as executor, pytest.raises(RuntimeError, match="a worker has"):
+        grid(executor=executor)
+
+
+LONG = "10.000000000000000000000001"
+
+
+@pytest.mark.parametrize(
+    ("radii", "expected"),
+    [
+        (lambda: np.array([7.3], np.float32), "7.3"),
+        (lambda: [np.array([7.3], np.float16)], "7.3"),
+        (lambda: np.float32(7.3), "7.3"),
+        (lambda: [np.float32(7.3)], "7.3"),
+        (lambda: pd.Series([7.3], dtype="float32"), "7.3"),
+        (lambda: np.array(["7.3"], np.longdouble), "7.3"),
+        (lambda: selfforce.sweep([LONG], lmax=12).r0, LONG),
+        (lambda: [selfforce.sweep([LONG], lmax=12).r0], LONG),
+        (lambda: selfforce.sweep(LONG, lmax=12).r0, LONG),
+        (lambda: [selfforce.Estimate(Decimal(LONG), Decimal(0), 30)], LONG),
+    ],
+)
+def test_a_sweep_takes_the_orbits_that_compute_takes(radii, expected):
+    assert selfforce.sweep(radii(), lmax=12).r0.decimal.item() == Decimal(expected)
 
 
 def test_a_dask_cluster_gives_the_same_results_and_survives_a_dying_worker(tmp_path):
