@@ -65,9 +65,11 @@ fn a_line_counts_only_under_its_own_header() {
     assert_eq!(each(&merged, "delta_p"), ["1"]);
 
     let relabelled = theirs.replace("\"digits\":3", "\"digits\":10");
-    sandbox.write("a.json.partial", &relabelled);
-    sandbox.refuses(&format!("{GEODESICS} -o a.json"), &["first line"]);
-    assert_eq!(sandbox.read("a.json.partial"), relabelled);
+    for edited in [relabelled, theirs.replace('\n', "\r")] {
+        sandbox.write("a.json.partial", &edited);
+        sandbox.refuses(&format!("{GEODESICS} -o a.json"), &["first line"]);
+        assert_eq!(sandbox.read("a.json.partial"), edited);
+    }
     sandbox.ok(&format!("{GEODESICS} -o a.json --overwrite"));
 }
 

@@ -6,13 +6,15 @@
 use std::hash::Hasher;
 use std::io::BufRead;
 
-use super::contents::{Contents, Found, NOT_RESULTS, Receiver};
+use super::contents::{Contents, Found, Receiver};
 use super::header::Header;
 use super::json;
 use crate::cli::input::text::unreadable;
 
 pub const START: &str = "{\"selfforce_journal\":";
 const CHECKSUM_START: &str = ",\"checksum\":\"";
+const NO_HEADER: &str =
+    "its first line is damaged or edited, so the origin of its orbits is unknown";
 
 /// What the checksum of each line starts from, if lines have one.
 #[derive(Clone, Copy)]
@@ -71,11 +73,10 @@ pub fn header_in(line: &[u8]) -> Result<(Header, Seal), String> {
         true => Seal::NONE,
         false => Seal::OF_HEADER,
     };
-    let object = (seal.open(line))
-        .ok_or("its first line is damaged or edited, so the origin of its orbits is unknown")?;
+    let object = seal.open(line).ok_or(NO_HEADER)?;
     let members = object.strip_prefix(START).and_then(|o| o.strip_suffix('}'));
     let header = members.and_then(|members| serde_json::from_str(members).ok());
-    Ok((header.ok_or(NOT_RESULTS)?, seal.after(object.as_bytes())))
+    Ok((header.ok_or(NO_HEADER)?, seal.after(object.as_bytes())))
 }
 
 pub fn read(source: &mut dyn BufRead, receive: Receiver) -> Result<Contents, String> {

@@ -221,7 +221,9 @@ impl Incoming<'_> {
             return Err(unrelated(path, "it is not the journal of a sweep"));
         }
         let length = first_line.len() as u64;
-        if file.metadata().map_err(failed)?.len() > length {
+        // With the line ends of an old Mac, the orbits are all in the first line.
+        let holds_more = first_line.trim_ascii_end().contains(&b'\r');
+        if holds_more || file.metadata().map_err(failed)?.len() > length {
             file.rewind().map_err(failed)?;
             let checked = match read::stream(&mut file, &mut |_| Ok(())) {
                 Ok(found) => self.check_earlier(path, &found).map(|()| found),
