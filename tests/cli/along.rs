@@ -171,3 +171,14 @@ fn a_killed_run_keeps_its_finished_degrees() {
         assert_eq!(sandbox.file_names(), ["a.json"]);
     }
 }
+
+#[test]
+fn fourier_terms_that_lack_the_digits_make_the_result_short() {
+    let (sandbox, job) = (
+        Sandbox::new(),
+        "along --p 20 --e 0.1 --observables force_r --digits 3 --points 4",
+    );
+    sandbox.ok(job);
+    let ended = sandbox.run(&format!("{job} --fourier")).with_status(3);
+    assert!(ended.stderr.contains("raise points"), "{}", ended.stderr);
+}

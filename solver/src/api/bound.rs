@@ -9,7 +9,9 @@ use super::derived;
 use super::per_mode;
 use super::report::{complex_estimate, error_bar, estimate};
 use crate::angular::LOWEST_DEGREE;
-use crate::bound::{self, Constants, DISPLACED, Demand, Elements, Kind, Sums, Task, WaveRecord};
+use crate::bound::{
+    self, Constants, Contribution, DISPLACED, Demand, Elements, Kind, Sums, Task, WaveRecord,
+};
 use crate::derived::is_derived;
 use crate::number::{Arithmetic, NumberType, Size, Widest};
 use crate::sum::Bounded;
@@ -304,9 +306,9 @@ fn summed(
         outcomes: Vec::new(),
     });
     all.spectrum = spectrum;
-    let both_sides = |term: Bounded<Widest>| Sides {
-        inner: estimate(term).value,
-        outer: estimate(term).value,
+    let both_sides = |Contribution { sides, .. }| Sides {
+        inner: estimate(sides.inner).value,
+        outer: estimate(sides.outer).value,
     };
     for (observable, summed) in group.observables.iter().zip(observables) {
         let name = observable.name.to_owned();
@@ -315,10 +317,13 @@ fn summed(
             estimate: estimate(summed.total.values[0]),
             shortfall: summed.shortfall,
         });
-        let degree = |(l, mode): (u32, Bounded<Widest>)| DegreeMode {
+        if summed.modes.is_empty() {
+            continue;
+        }
+        let degree = |(l, mode): (u32, Contribution)| DegreeMode {
             l,
             value: both_sides(mode),
-            round_off: error_bar(mode.error),
+            round_off: error_bar(mode.sides.outer.error),
             terms: Vec::new(),
             term_errors: Vec::new(),
         };
@@ -331,7 +336,9 @@ fn summed(
                 .into_iter()
                 .collect(),
             completion_errors: Vec::from_iter(
-                summed.completion.map(|piece| error_bar(piece.error)),
+                summed
+                    .completion
+                    .map(|piece| error_bar(piece.sides.outer.error)),
             ),
             fit: None,
         });

@@ -15,7 +15,7 @@ const LEAST_SPIN_DEFICIT: i64 = -20;
 /// 1 - e is at least ten to this power, since the samples of an orbit grow as one over its root.
 const LEAST_BINDING: i64 = -6;
 /// Unless it is zero, e or 1 - |x| is at least ten to this power, so that the guard digits resolve it.
-const LEAST_DEPARTURE: i64 = -50;
+pub(super) const LEAST_DEPARTURE: i64 = -50;
 /// Digits kept of a radius that is the root of an equation.
 const ROOT_DIGITS: u32 = MAX_DIGITS + 30;
 /// Enough for those digits.

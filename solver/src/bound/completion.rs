@@ -1,18 +1,23 @@
 //! An observable's response to the perturbations that ψ₀ does not see, and its part that is free of h.
 
-use selfforce_expressions::Observable;
-use selfforce_expressions::bound::kernels::responses;
+use std::cell::LazyCell;
 
-use super::elements::program;
-use super::geodesic::Path;
+use selfforce_expressions::bound::kernels::responses;
+use selfforce_expressions::{Observable, Program};
+
+use super::elements::{Inputs, program};
+use super::geodesic::{Geodesic, Path};
 use super::points::{PointKernel, State};
 use super::stations::stations;
-use crate::Error;
-use crate::number::Widest;
-use crate::number::{Elementary, Real, Size};
+use super::task::{DISPLACED, GUARD_BITS, Kind, Task};
+use super::terms::Contribution;
+use crate::number::{Arithmetic, Elementary, Job, Lanes, NumberType, Real, Size, Wide, Widest};
 use crate::sum::Bounded;
+use crate::{Error, MAX_BITS, Sides};
 
 const MOST_SAMPLES: usize = 1 << 16;
+/// No completion is right to more bits.
+pub(super) const MOST_BITS: u32 = MAX_BITS;
 
 /// One observable's completion, as the mean of the two sides.
 pub(super) struct Completion {
@@ -20,6 +25,17 @@ pub(super) struct Completion {
     pub values: Vec<Bounded<Widest>>,
     /// The size of what was added up in them.
     pub scale: Size,
+    /// Each side's response to the low multipoles, on average or at the first point.
+    sides: Sides<Bounded<Widest>>,
+}
+
+impl Completion {
+    pub fn listed(&self) -> Contribution {
+        Contribution {
+            mean: self.values[0],
+            sides: self.sides,
+        }
+    }
 }
 
 /// A kernel's proper-time averages, with the size of the largest term.
@@ -76,9 +92,57 @@ fn average<W: Real + Elementary>(
     Ok(best)
 }
 
+/// A kernel's outputs at each state in turn. By a pole, terms in 1/sin θ cancel, so those states
+/// take the widest type.
+fn at_states<W: Real + Elementary>(
+    known: &Inputs,
+    program: &'static Program,
+    states: &[State<W>],
+) -> Vec<W> {
+    let kernel = PointKernel::<W>::new(known, program);
+    let wide = LazyCell::new(|| PointKernel::<Widest>::new(known, program));
+    let at = |state: &State<W>| {
+        if state.is_by_a_pole() {
+            let values = wide.at(&[state.exact()]).into_iter();
+            values.map(W::from_widest).collect()
+        } else {
+            kernel.at(&[*state])
+        }
+    };
+    states.iter().flat_map(at).collect()
+}
+
+struct Completing<'a>(&'a Task<'a>, u32);
+
+impl Job for Completing<'_> {
+    type Output = Result<Vec<Completion>, Error>;
+    const FEW_TYPES: bool = true;
+
+    fn run<V: Lanes>(self) -> Self::Output {
+        let Self(task, bits) = self;
+        let mut path = Path::new(Geodesic::<Wide<V>>::new(task.elements, bits + GUARD_BITS)?)?;
+        if (task.observables.iter()).any(|observable| observable.part == DISPLACED) {
+            path.displace(bits + GUARD_BITS)?;
+        }
+        let points = match task.kind {
+            Kind::Along { points, .. } => Some(points),
+            _ => None,
+        };
+        on_path(&path, task.observables, points, bits + GUARD_BITS / 2)
+    }
+}
+
+/// Each observable's completion, right to so many bits of its scale, and the type that holds those.
+pub(super) fn complete(task: &Task<'_>, bits: u32) -> Result<(NumberType, Vec<Completion>), Error> {
+    let number = NumberType::with_at_least(bits)
+        .unwrap_or(NumberType::Limbs24)
+        .among_few();
+    Ok((number, number.run(Completing(task, bits))?))
+}
+
 /// `points` is the number of values of each phase, or `None` for the average. Results are right to
 /// `bits`, which must leave `W` some to spare.
-pub(super) fn complete<W: Real + Elementary>(
+fn on_path<W: Real + Elementary>(
     path: &Path<W>,
     observables: &[&'static Observable],
     points: Option<usize>,
@@ -101,39 +165,51 @@ pub(super) fn complete<W: Real + Elementary>(
             .flat_map(|radial| polar.iter().map(|polar| State::new(radial, polar)))
             .collect()
     });
+    let count = states.as_ref().map_or(1, Vec::len);
     let of_observable = |observable: &&'static Observable| {
-        let (mut totals, mut scale) = (
-            vec![W::integer(0); states.as_ref().map_or(1, Vec::len)],
-            Size::ZERO,
+        let outputs = |program: &'static Program| match &states {
+            Some(states) => Ok((at_states(&known, program, states), Size::ZERO)),
+            None => average(path, &PointKernel::new(&known, program), bits),
+        };
+        let (pieces, background) = (
+            outputs(observable.completion)?,
+            outputs(observable.constants)?,
         );
-        for (program, weight) in [(observable.completion, 0.5), (observable.constants, 1.0)] {
-            let kernel = PointKernel::new(&known, program);
-            let (values, largest) = match &states {
-                Some(states) => (kernel.at(states), Size::ZERO),
-                None => average(path, &kernel, bits)?,
-            };
-            scale = values.iter().fold(scale.max(largest), |scale, &value| {
+        let scale = (pieces.0.iter().chain(&background.0))
+            .fold(pieces.1.max(background.1), |scale, &value| {
                 scale.max(Size::of(value))
             });
-            for (total, parts) in totals
-                .iter_mut()
-                .zip(values.chunks(kernel.output_count().max(1)))
-            {
-                *total = parts
-                    .iter()
-                    .fold(*total, |total, &part| total + part * W::constant(weight));
-            }
+        if !scale.is_finite() {
+            return Err(Error::Numerical(format!(
+                "`{}` is not finite at a point of this orbit",
+                observable.name
+            )));
         }
-        let error = scale * Size(8.0 - f64::from(bits));
+        let bounded = |value: Widest| Bounded {
+            value,
+            error: scale * Size(8.0 - f64::from(bits)),
+        };
+        // The sum of every `step`th output of one point, from the `first` on.
+        let sum = |all: &[W], point: usize, first: usize, step: usize| {
+            let length = all.len() / count;
+            let outputs = all[point * length..][..length]
+                .iter()
+                .skip(first)
+                .step_by(step);
+            outputs
+                .fold(W::integer(0), |sum, &part| sum + part)
+                .to_widest()
+        };
+        let total = |point: usize| {
+            bounded(
+                sum(&pieces.0, point, 0, 1) / Widest::integer(2) + sum(&background.0, point, 0, 1),
+            )
+        };
+        let [inner, outer] = [0, 1].map(|side| bounded(sum(&pieces.0, 0, side, 2)));
         Ok(Completion {
-            values: totals
-                .into_iter()
-                .map(|total| Bounded {
-                    value: total.to_widest(),
-                    error,
-                })
-                .collect(),
+            values: (0..count).map(total).collect(),
             scale,
+            sides: Sides { inner, outer },
         })
     };
     observables.iter().map(of_observable).collect()

@@ -3,7 +3,6 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::batch::{Batch, Integrals, Room, Solver};
-use super::completion::{Completion, complete};
 use super::geodesic::{Geodesic, Path};
 use super::harmonics::DegreeHarmonics;
 use super::outline::{Outline, Row, grid_size};
@@ -15,7 +14,7 @@ use super::task::{Cut, DISPLACED, Degree, GUARD_BITS, Kind, Task};
 use super::terms::{Terms, averaged};
 use super::waves::Radiator;
 use crate::Error;
-use crate::number::{Arithmetic, Complex, Job, Lanes, Real, Size, Wide, Widest};
+use crate::number::{Arithmetic, Complex, Job, Lanes, Real, Size, Widest};
 use crate::radial::Goal;
 
 /// No mode is sampled more finely. Its aliasing then shows in the error.
@@ -24,7 +23,6 @@ const MOST_INTERVALS: usize = 1 << 16;
 /// An engine of any number type.
 pub(super) trait AnyEngine: Send + Sync {
     fn degree(&self, l: u32, cut: &Cut) -> Result<Degree, Error>;
-    fn completions(&self, bits: u32) -> Result<Vec<Completion>, Error>;
     /// Solves the degrees from the lowest up, one for each cut, and lists their waves.
     fn list(&self, cuts: &[&Cut], sink: &mut WaveSink<'_>) -> Result<(), Error>;
 }
@@ -241,6 +239,9 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
                 for (value, terms) in sum.values.iter_mut().zip(&terms) {
                     *value = terms.value.mul_add(batch.weights, *value);
                 }
+                for (jump, terms) in sum.values[terms.len()..].iter_mut().zip(&terms) {
+                    *jump = terms.half_jump.mul_add(batch.weights, *jump);
+                }
             },
         );
         Ok(measures)
@@ -248,10 +249,10 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
 
     /// The numbers of lanes that hold a row's field and its values.
     fn lengths(&self) -> [usize; 2] {
-        if let Summand::Along(profile) = &self.summand {
-            profile.lengths()
-        } else {
-            [0, self.task.observables.len()]
+        match &self.summand {
+            Summand::Along(profile) => profile.lengths(),
+            Summand::Averages => [0, 2 * self.task.observables.len()],
+            Summand::Waves(_) => [0, self.task.observables.len()],
         }
     }
 
@@ -318,7 +319,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
                 cut,
                 room: Room::new(),
                 refinement: 1.0,
-                values: vec![V::integer(0); self.task.observables.len()],
+                values: vec![V::integer(0); self.lengths()[1]],
                 field: Vec::new(),
                 waves: lists.then(Vec::new),
             };
@@ -353,20 +354,6 @@ const RELAXATION: f64 = 0.97;
 impl<T: Real, V: Lanes<Scalar = T>> AnyEngine for Engine<'_, V> {
     fn degree(&self, l: u32, cut: &Cut) -> Result<Degree, Error> {
         Ok(self.solve(l, cut, false)?.0)
-    }
-
-    fn completions(&self, bits: u32) -> Result<Vec<Completion>, Error> {
-        let points = if let Kind::Along { points, .. } = self.task.kind {
-            Some(points)
-        } else {
-            None
-        };
-        complete::<Wide<V>>(
-            &self.solver.quadrature.path,
-            self.task.observables,
-            points,
-            bits + GUARD_BITS / 2,
-        )
     }
 
     fn list(&self, cuts: &[&Cut], sink: &mut WaveSink<'_>) -> Result<(), Error> {

@@ -30,8 +30,8 @@ pub(super) struct DegreeHarmonics<'a, V: Lanes> {
     l: u32,
     /// By m and the highest degree, from the lowest degree up.
     rows: Memo<(i32, u32), Vec<CosineRow<V::Scalar>>>,
-    /// By m, the width and the name of the set of angles.
-    tables: Memo<(i32, u32, usize), Spherical<V::Scalar>>,
+    /// By m, the width, the name of the set of angles and the form.
+    tables: Memo<(i32, u32, usize, Form), Spherical<V::Scalar>>,
 }
 
 /// For each angle, each derivative of each degree from `first` on.
@@ -41,6 +41,15 @@ struct Spherical<T> {
     values: Vec<T>,
 }
 
+/// What is sampled of a harmonic.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Form {
+    /// All of it, with its derivatives by θ.
+    Whole,
+    /// The polynomial that multiplies the lowest harmonic's shape, with its derivatives by cos θ.
+    Polynomial,
+}
+
 /// Some angles, with a number that tells them from every other set in use.
 #[derive(Clone, Copy)]
 pub(super) struct Angles<'a, T> {
@@ -48,7 +57,7 @@ pub(super) struct Angles<'a, T> {
     pub angles: &'a [Angle<T>],
 }
 
-fn lowest_degree(m: i32) -> u32 {
+pub(super) fn lowest_degree(m: i32) -> u32 {
     m.unsigned_abs().max(LOWEST_DEGREE)
 }
 
@@ -169,7 +178,7 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeHarmonics<'_, V> {
     }
 
     /// Multiplying by cos θ links three degrees, which gives a stable recurrence upwards.
-    fn spherical(&self, m: i32, width: u32, angles: &[Angle<T>]) -> Spherical<T> {
+    fn spherical(&self, m: i32, width: u32, angles: &[Angle<T>], form: Form) -> Spherical<T> {
         let (lowest, last, orders) = (lowest_degree(m), self.l + width, self.harmonics.orders);
         let (first, rows) = (
             self.l.saturating_sub(width).max(lowest),
@@ -201,12 +210,19 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeHarmonics<'_, V> {
                 sine,
                 cosine,
             ];
-            let mut here = self.harmonics.lowest.run(&inputs, &mut room).to_vec();
+            let (mut here, one) = (vec![zero; orders], V::integer(1));
+            match form {
+                Form::Whole => here.copy_from_slice(self.harmonics.lowest.run(&inputs, &mut room)),
+                Form::Polynomial => here[0] = one,
+            }
             let mut before = vec![zero; orders];
             V::vectorize(
                 #[inline(always)]
                 || {
-                    let cosine_derivatives = [cosine, -sine, -cosine, sine];
+                    let cosine_derivatives = match form {
+                        Form::Whole => [cosine, -sine, -cosine, sine, cosine, -sine],
+                        Form::Polynomial => [cosine, one, zero, zero, zero, zero],
+                    };
                     for value in &mut here {
                         *value = *value * norm;
                     }
@@ -221,7 +237,7 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeHarmonics<'_, V> {
                                 .mul_add(here[order], V::splat(pair[0].below) * before[order]);
                             let mut binomial = 1;
                             for on_cosine in 0..=order {
-                                next = (cosine_derivatives[on_cosine % 4] * V::integer(binomial))
+                                next = (cosine_derivatives[on_cosine] * V::integer(binomial))
                                     .mul_add(here[order - on_cosine], next);
                                 binomial =
                                     binomial * (order - on_cosine) as i32 / (on_cosine as i32 + 1);
@@ -242,11 +258,21 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeHarmonics<'_, V> {
 
     /// The harmonic's derivatives at each angle in turn.
     pub fn sample(&self, m: i32, expansion: &Expansion<V>, at: Angles<'_, T>) -> Vec<V> {
+        self.sample_as(m, expansion, at, Form::Whole)
+    }
+
+    pub fn sample_as(
+        &self,
+        m: i32,
+        expansion: &Expansion<V>,
+        at: Angles<'_, T>,
+        form: Form,
+    ) -> Vec<V> {
         let width = (expansion.first + expansion.coefficients.len() as u32 - 1 - self.l)
             .next_multiple_of(WIDTH_STEP);
-        let table = self
-            .tables
-            .get((m, width, at.name), || self.spherical(m, width, at.angles));
+        let table = self.tables.get((m, width, at.name, form), || {
+            self.spherical(m, width, at.angles, form)
+        });
         let (start, mut sums) = (
             (expansion.first - table.first) as usize,
             Vec::with_capacity(table.values.len() / table.degrees),

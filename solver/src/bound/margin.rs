@@ -6,8 +6,10 @@ use std::ops::Range;
 use super::completion::Completion;
 use super::scan::Tally;
 use super::task::{Degree, Kind, Task};
+use super::terms::Contribution;
+use crate::Error;
 use crate::number::{Arithmetic, Lanes, NumberType, Size, Widest};
-use crate::sum::{Bounded, MeanSums, exponential_remainder};
+use crate::sum::{Bounded, CONTRADICTION_DIGITS, MeanCheck, MeanSums, exponential_remainder};
 
 /// The round-off of many modes adds in quadrature. This makes the sum a bound.
 const ROUND_OFF_MARGIN: f64 = 3.0;
@@ -49,6 +51,35 @@ pub(super) fn round_off(kind: Kind, tally: &Tally) -> Size {
 
 pub(super) fn degree_error(kind: Kind, tally: &Tally) -> Size {
     tally.truncation + round_off(kind, tally)
+}
+
+/// The part that was asked for of an observable at one point. `at` gives the whole at any point.
+pub(super) fn part(
+    task: &Task<'_>,
+    channel: usize,
+    point: usize,
+    at: impl Fn(usize) -> Bounded<Widest>,
+) -> Bounded<Widest> {
+    let Kind::Along {
+        reversal: Some(reversal),
+        ..
+    } = task.kind
+    else {
+        return at(point);
+    };
+    let [radial, polar] = task.point_counts();
+    let reversed = (radial - point / polar) % radial * polar + (polar - point % polar) % polar;
+    let sign = reversal * task.observables[channel].reversal.unwrap_or(1);
+    let value =
+        (at(point).value + at(reversed).value * Widest::integer(sign)) * Widest::constant(0.5);
+    Bounded {
+        value,
+        error: if reversed == point && sign < 0 {
+            Size::ZERO
+        } else {
+            at(point).error
+        },
+    }
 }
 
 pub(super) struct Summation<'a> {
@@ -99,43 +130,84 @@ impl Summation<'_> {
         }
     }
 
-    /// The part that was asked for of an observable at one point. `at` gives the whole at any point.
-    fn part(
-        &self,
-        channel: usize,
-        point: usize,
-        at: impl Fn(usize) -> Bounded<Widest>,
-    ) -> Bounded<Widest> {
-        let Kind::Along {
-            points,
-            reversal: Some(reversal),
-        } = self.task.kind
-        else {
-            return at(point);
-        };
-        let elements = &self.task.elements;
-        let [radial, polar] = [elements.is_spherical(), elements.is_equatorial()]
-            .map(|is_still| if is_still { 1 } else { points });
-        let reversed = (radial - point / polar) % radial * polar + (polar - point % polar) % polar;
-        let sign = reversal * self.task.observables[channel].reversal.unwrap_or(1);
-        let value =
-            (at(point).value + at(reversed).value * Widest::integer(sign)) * Widest::constant(0.5);
-        Bounded {
-            value,
-            error: if reversed == point && sign < 0 {
-                Size::ZERO
-            } else {
-                at(point).error
-            },
-        }
-    }
-
     /// The error that a fit would have at its worst point if the modes were far more accurate.
     pub fn quiet_error(&self, channel: usize, total: &Total) -> Size {
         let worst = (0..total.values.len())
             .max_by(|&a, &b| total.values[a].error.0.total_cmp(&total.values[b].error.0))
             .unwrap_or(0);
         self.regularized(channel, worst..worst + 1, 1e-4)[0].error
+    }
+
+    /// The modes, from the lowest degree up. Those of a profile are not listed.
+    pub fn listed(&self, channel: usize) -> Vec<Contribution> {
+        let (kind, jump) = (self.task.kind, self.task.observables.len() + channel);
+        if let Kind::Along { .. } = kind {
+            return Vec::new();
+        }
+        let of_degree = |(mean, degree): (Bounded<Widest>, &&Degree)| {
+            Contribution::new(mean, (kind == Kind::Averages).then(|| degree.values[jump]))
+        };
+        let means = self.modes(channel, 0, 1.0).into_iter();
+        means.zip(self.degrees).map(of_degree).collect()
+    }
+
+    /// The digits by which the radiation has fallen at the last degree.
+    fn fallen(&self) -> f64 {
+        self.decay * (self.degrees.len() + 1) as f64
+    }
+
+    /// Fails if the modes of a wanted observable contradict its `growth`.
+    pub fn check_growth(&self) -> Result<(), Error> {
+        if self.task.kind == Kind::Waves || self.fallen() <= CONTRADICTION_DIGITS {
+            return Ok(());
+        }
+        (0..self.task.wanted).try_for_each(|channel| {
+            let modes = |point: usize| self.modes(channel, point, 1.0);
+            let sums = self.sums(channel, self.task.point_count(), &modes);
+            self.fit_number().run(MeanCheck(sums))
+        })
+    }
+
+    fn fit_number(&self) -> NumberType {
+        self.number.max(NumberType::DoubleDouble)
+    }
+
+    /// The modes at one point, with their errors taken at this share of their size.
+    fn modes(&self, channel: usize, point: usize, share: f64) -> Vec<Bounded<Widest>> {
+        let count = self.task.point_count();
+        let mode = |degree: &&Degree| {
+            let error = degree_error(self.task.kind, &degree.tallies[channel]) * share;
+            part(self.task, channel, point, |point| Bounded {
+                value: degree.values[channel * count + point],
+                error,
+            })
+        };
+        self.degrees.iter().map(mode).collect()
+    }
+
+    fn sums<'m>(
+        &self,
+        channel: usize,
+        count: usize,
+        modes: &'m (dyn Fn(usize) -> Vec<Bounded<Widest>> + Sync),
+    ) -> MeanSums<'m> {
+        let observable = self.task.observables[channel];
+        // What breaks the symmetry in time has no singular part.
+        let is_dissipative = match self.task.kind {
+            Kind::Along { reversal, .. } => {
+                reversal == Some(-1)
+                    || self.task.point_count() == 1 && observable.reversal == Some(-1)
+            }
+            _ => observable.reversal == Some(-1),
+        };
+        MeanSums {
+            count,
+            modes,
+            observable,
+            lmin: self.lmin,
+            margin: (FIT_MARGIN.0 + FIT_MARGIN.1 / self.decay).min(LARGEST_FIT_MARGIN),
+            converges: is_dissipative || observable.growth.is_none(),
+        }
     }
 
     /// The modes' errors are taken at this share of their size.
@@ -145,40 +217,12 @@ impl Summation<'_> {
         points: Range<usize>,
         share: f64,
     ) -> Vec<Bounded<Widest>> {
-        let (observable, completion) = (self.task.observables[channel], &self.completions[channel]);
-        let count = completion.values.len();
-        let modes = |point: usize| -> Vec<Bounded<Widest>> {
-            let mode = |degree: &&Degree| {
-                let error = degree_error(self.task.kind, &degree.tallies[channel]) * share;
-                self.part(channel, point, |point| Bounded {
-                    value: degree.values[channel * count + point],
-                    error,
-                })
-            };
-            self.degrees.iter().map(mode).collect()
-        };
-        // What breaks the symmetry in time has no singular part.
-        let is_dissipative = match self.task.kind {
-            Kind::Along { reversal, .. } => {
-                reversal == Some(-1) || count == 1 && observable.reversal == Some(-1)
-            }
-            _ => observable.reversal == Some(-1),
-        };
-        let growth = observable
-            .growth
-            .unwrap_or(0)
-            .max(observable.derivatives as i32);
-        let sums = self.number.max(NumberType::DoubleDouble).run(MeanSums {
-            count: points.len(),
-            modes: &|place| modes(points.start + place),
-            leading: growth - growth % 2,
-            lmin: self.lmin,
-            margin: (FIT_MARGIN.0 + FIT_MARGIN.1 / self.decay).min(LARGEST_FIT_MARGIN),
-            converges: is_dissipative || observable.growth.is_none(),
-        });
-        let progress = self.decay * (self.degrees.len() + 1) as f64;
+        let (completion, progress) = (&self.completions[channel], self.fallen());
+        let modes = |point: usize| self.modes(channel, point, share);
+        let from_start = |place: usize| modes(points.start + place);
+        let sums = (self.fit_number()).run(self.sums(channel, points.len(), &from_start));
         let finish = |(point, sum): (usize, Bounded<Widest>)| {
-            let completion = self.part(channel, point, |point| completion.values[point]);
+            let completion = part(self.task, channel, point, |point| completion.values[point]);
             let mut total = Bounded {
                 value: sum.value + completion.value,
                 error: sum.error + completion.error,

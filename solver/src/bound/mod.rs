@@ -36,16 +36,19 @@ mod task;
 
 // All degrees.
 mod checkpoint;
+mod closed;
 mod degrees;
 mod forecast;
 mod margin;
 mod plan;
 mod search;
 
+pub(crate) use closed::{check, search};
 pub(crate) use constants::{Constants, OrbitInputs};
 pub(crate) use elements::Elements;
-pub(crate) use plan::{Demand, check};
-pub(crate) use search::{Sums, search};
+pub(crate) use plan::Demand;
+pub(crate) use search::Sums;
 pub(crate) use spectrum::WaveRecord;
 pub(crate) use stations::positions;
 pub(crate) use task::{DISPLACED, Kind, Task};
+pub(crate) use terms::Contribution;

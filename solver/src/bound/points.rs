@@ -6,11 +6,30 @@ use selfforce_expressions::bound::JETS;
 use super::elements::Inputs;
 use super::geodesic::{Angle, PolarPoint, RadialPoint};
 use super::table::{EXTRA_INPUTS, Fixing, Table};
-use crate::number::{Arithmetic, Complex, Lanes, Real, atan2};
+use crate::number::{Arithmetic, Complex, Lanes, Real, Widest, atan2};
 
 /// The radius, the colatitude, the two momenta and, for some kernels, the two displacements.
 const MOST_PARAMETERS: usize = 6;
 const COLATITUDE: usize = 1;
+
+/// Below this sin θ, the powers of its inverse that cancel in a kernel would cost too many digits.
+const POLE_SINE: f64 = 0.1;
+
+impl<T: Real> Angle<T> {
+    pub fn is_by_a_pole(self) -> bool {
+        self.sine.rough() < POLE_SINE
+    }
+
+    /// The angle with this sine, whose cosine fits it to the last bit of the widest type.
+    pub fn exact(self) -> Angle<Widest> {
+        let sine = self.sine.to_widest();
+        let cosine = (Widest::integer(1) - sine * sine).sqrt();
+        Angle {
+            sine,
+            cosine: cosine.with_sign_of(self.cosine.to_widest()),
+        }
+    }
+}
 
 /// A position and a velocity.
 #[derive(Clone, Copy)]
@@ -28,6 +47,20 @@ impl<T: Real> State<T> {
             angle: polar.position,
             momenta: [radial.momentum, polar.momentum],
             displacement: radial.position.displacement,
+        }
+    }
+
+    pub fn is_by_a_pole(&self) -> bool {
+        self.angle.is_by_a_pole()
+    }
+
+    /// The same state by a pole, in the widest type.
+    pub fn exact(&self) -> State<Widest> {
+        State {
+            r: self.r.to_widest(),
+            angle: self.angle.exact(),
+            momenta: self.momenta.map(T::to_widest),
+            displacement: self.displacement.map(T::to_widest),
         }
     }
 

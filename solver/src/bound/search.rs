@@ -1,6 +1,6 @@
 //! Raising `lmax` and the accuracy of each degree until the digits are there.
 
-use super::completion::Completion;
+use super::completion::{Completion, MOST_BITS, complete};
 use super::degrees::{Accuracy, Degrees, Solved};
 use super::forecast::Forecast;
 use super::margin::{Summation, Total, degree_error, round_off};
@@ -8,9 +8,10 @@ use super::outline::Outline;
 use super::plan::{Demand, least_lmax, most_lmax, plan, two_digits};
 use super::spectrum::WaveSink;
 use super::task::{Degree, Kind, Task};
+use super::terms::Contribution;
 use crate::Error;
 use crate::angular::LOWEST_DEGREE;
-use crate::number::{NumberType, Size, Widest};
+use crate::number::{NumberType, Size};
 use crate::sum::Bounded;
 
 const MOST_ROUNDS: usize = 60;
@@ -28,14 +29,20 @@ const NOISE_BOUND: (f64, f64) = (6.0, 3.0);
 /// A request that was admitted is given up once its forecast exceeds the limit by this factor.
 const OVERRUN: f64 = 3.0;
 
+/// The completion may take this share of the error.
+const COMPLETION_SHARE: f64 = 0.01;
+
+pub(super) const IS_ZERO: &str =
+    "the value cannot be told from zero, so only its absolute error has meaning";
+
 /// One observable's result.
 pub(crate) struct Summed {
     pub total: Total,
     /// What to change, if it fell short.
     pub shortfall: Option<String>,
-    /// From the lowest degree up, and the completion. Each is the first point's, in a profile.
-    pub modes: Vec<Bounded<Widest>>,
-    pub completion: Option<Bounded<Widest>>,
+    /// From the lowest degree up, and the completion.
+    pub modes: Vec<Contribution>,
+    pub completion: Option<Contribution>,
 }
 
 pub(crate) struct Sums {
@@ -97,7 +104,7 @@ pub(crate) fn search(
         let points = degrees
             .pilot
             .values
-            .chunks(degrees.pilot.values.len() / task.observables.len())
+            .chunks(task.point_count())
             .nth(channel)
             .unwrap_or_default();
         let largest = points
@@ -194,20 +201,38 @@ impl Search<'_> {
         {
             self.solved[(l - LOWEST_DEGREE) as usize] = Some(solved);
         }
-        if let Some(Solved { cut, number, .. }) = &self.solved[0]
+        if let Some(Solved { cut, .. }) = &self.solved[0]
             && self.task.kind != Kind::Waves
             && self
                 .completions
                 .as_ref()
                 .is_none_or(|known| known.0 < cut.bits)
         {
-            self.completions = Some((
-                cut.bits,
-                self.degrees
-                    .with_engine((*number, cut.bits), |engine| engine.completions(cut.bits))?,
-            ));
+            self.completions = Some((cut.bits, complete(self.task, cut.bits)?.1));
         }
         Ok(())
+    }
+
+    /// Computes the completions to more bits if one of them is too coarse for its observable. The
+    /// modes set their bits at first, and may be far smaller.
+    fn sharpen_completions(&mut self, totals: &[Total]) -> Result<bool, Error> {
+        let Some((bits, completions)) = &self.completions else {
+            return Ok(false);
+        };
+        let excess = |(channel, total): (usize, &Total)| match self.need(channel, total) {
+            Need::Error(goal) => {
+                (completions[channel].values[0].error / (goal * COMPLETION_SHARE)).0
+            }
+            _ => 0.0,
+        };
+        let excess = totals.iter().enumerate().map(excess).fold(0.0, f64::max);
+        let most = self.demand.number.map_or(MOST_BITS, NumberType::bits);
+        let wanted = bits.saturating_add(excess.ceil() as u32).min(most);
+        let is_coarse = wanted > *bits;
+        if is_coarse {
+            self.completions = Some((wanted, complete(self.task, wanted)?.1));
+        }
+        Ok(is_coarse)
     }
 
     fn completions(&self) -> &[Completion] {
@@ -384,7 +409,11 @@ impl Search<'_> {
         let mut totals = Vec::new();
         for round in 1..=MOST_ROUNDS {
             self.extend(lmax)?;
+            self.summing(lmax, |summation| summation.check_growth())?;
             totals = self.totals(lmax);
+            while self.sharpen_completions(&totals)? {
+                totals = self.totals(lmax);
+            }
             let mut next = None;
             for (channel, total) in totals.iter().enumerate().filter(|_| round < MOST_ROUNDS) {
                 if let Need::Error(goal) = self.need(channel, total) {
@@ -429,10 +458,7 @@ impl Search<'_> {
 
     fn summed(&self, channel: usize, mut total: Total, limit: Option<String>, lmax: u32) -> Summed {
         let solved = self.solved.iter().flatten().map(|solved| &solved.degree);
-        let terms: Size = solved
-            .clone()
-            .map(|degree| degree.tallies[channel].size)
-            .sum();
+        let terms: Size = solved.map(|degree| degree.tallies[channel].size).sum();
         for value in total
             .values
             .iter_mut()
@@ -443,26 +469,17 @@ impl Search<'_> {
         }
         let shortfall = match self.need(channel, &total) {
             Need::Nothing => None,
-            Need::IsZero => Some(
-                "the value cannot be told from zero, so only its absolute error has meaning".into(),
-            ),
+            Need::IsZero => Some(IS_ZERO.into()),
             Need::Error(_) => limit.or_else(|| {
                 Some("the sum converges too slowly; raise lmax, or ask for fewer digits".into())
             }),
         };
-        let mode = |degree: &Degree| Bounded {
-            value: degree.values[channel * total.values.len()],
-            error: degree_error(self.task.kind, &degree.tallies[channel]),
-        };
-        let modes = solved.map(mode).take(lmax as usize - 1).collect();
+        let modes = self.summing(lmax, |summation| summation.listed(channel));
         Summed {
             total,
             shortfall,
             modes,
-            completion: self
-                .completions()
-                .get(channel)
-                .map(|completion| completion.values[0]),
+            completion: self.completions().get(channel).map(Completion::listed),
         }
     }
 }

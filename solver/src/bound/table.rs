@@ -157,6 +157,12 @@ impl Folded {
         }
     }
 
+    /// Whether every output vanishes, whatever the inputs.
+    pub fn is_zero(&self) -> bool {
+        let zero = Widest::integer(0);
+        (self.outputs.iter()).all(|&output| self.constants.get(output as usize) == Some(&zero))
+    }
+
     pub fn is_finite(&self) -> bool {
         self.constants.iter().all(|constant| constant.is_finite())
     }

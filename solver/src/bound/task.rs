@@ -41,6 +41,21 @@ pub(crate) struct Task<'a> {
     pub label: &'a str,
 }
 
+impl Task<'_> {
+    /// The values of q_r and of q_θ at which each observable is wanted. An average counts as one.
+    pub fn point_counts(&self) -> [usize; 2] {
+        let is_still = [self.elements.is_spherical(), self.elements.is_equatorial()];
+        is_still.map(|is_still| match self.kind {
+            Kind::Along { points, .. } if !is_still => points,
+            _ => 1,
+        })
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.point_counts().iter().product()
+    }
+}
+
 /// What to leave out of a degree.
 #[derive(Clone, PartialEq)]
 pub(super) struct Cut {
@@ -54,7 +69,8 @@ pub(super) struct Cut {
 
 /// The sums over m, k and n for one degree.
 pub(super) struct Degree {
-    /// For each observable, one value or one at each point.
+    /// For each observable, one value or one at each point. Averages are followed by the half jump
+    /// of each across the orbit.
     pub values: Vec<Widest>,
     pub tallies: Vec<Tally>,
     /// For each observable, the size of the terms with k ≠ 0.

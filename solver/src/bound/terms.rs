@@ -2,12 +2,15 @@
 
 use super::batch::Integrals;
 use super::scan::Measure;
-use crate::number::{Complex, Lanes, Size};
+use crate::Sides;
+use crate::number::{Bounded, Complex, Lanes, Size, Widest};
 
 /// One observable's terms in each lane.
 #[derive(Clone, Copy)]
 pub(super) struct Terms<V> {
     pub value: V,
+    /// For an average, half the outer value less half the inner one.
+    pub half_jump: V,
     /// At least the absolute value, and with fewer zeros.
     pub size: V,
     pub noise: V,
@@ -20,6 +23,7 @@ impl<V: Lanes> Terms<V> {
         let zero = V::integer(0);
         Self {
             value: zero,
+            half_jump: zero,
             size: zero,
             noise: zero,
             alias: zero,
@@ -30,6 +34,31 @@ impl<V: Lanes> Terms<V> {
         let [size, noise, alias] =
             [self.size, self.noise, self.alias].map(|part| Size::of(part.lane(lane)));
         Measure { size, noise, alias }
+    }
+}
+
+/// One degree or the completion, in the sum for an average or a flux.
+#[derive(Clone, Copy)]
+pub(crate) struct Contribution {
+    /// What it adds to the sum.
+    pub mean: Bounded<Widest>,
+    /// Its limits from inside and outside, without any part that is free of h.
+    pub sides: Sides<Bounded<Widest>>,
+}
+
+impl Contribution {
+    /// `half_jump` is for a field that has two sides. The error of their mean is half the sum of theirs.
+    pub(super) fn new(mean: Bounded<Widest>, half_jump: Option<Widest>) -> Self {
+        let [inner, outer] = half_jump.map_or([mean; 2], |half_jump| {
+            [mean.value - half_jump, mean.value + half_jump].map(|value| Bounded {
+                value,
+                error: mean.error * 2.0,
+            })
+        });
+        Self {
+            mean,
+            sides: Sides { inner, outer },
+        }
     }
 }
 
@@ -49,6 +78,8 @@ pub(super) fn averaged<V: Lanes>(integrals: &Integrals<V>, hertz: Complex<V>) ->
                     let (product, size) = (potential.value * own.value, potential.value.size());
                     let response = own.value.size() + own.noise + own.alias;
                     terms.value = terms.value + product.re;
+                    // The inner side comes first, so this leaves the outer one less that.
+                    terms.half_jump = product.re - terms.half_jump;
                     terms.size = terms.size + product.size();
                     terms.noise = terms.noise + potential.noise.mul_add(response, own.noise * size);
                     terms.alias = terms.alias + potential.alias.mul_add(response, own.alias * size);

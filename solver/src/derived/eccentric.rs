@@ -6,10 +6,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use selfforce_expressions::{Limit, Observable, Variant};
 
 use super::terms::Terms;
-use crate::bound::{self, Elements, Kind};
+use crate::angular::LOWEST_DEGREE;
+use crate::bound::{self, Contribution, Elements, Kind};
 use crate::modes::completion::Completion;
 use crate::modes::{Share, Task, is_radiative};
-use crate::number::{Arithmetic, Bounded, Widest};
+use crate::number::{Arithmetic, Bounded, Size, Widest};
 use crate::search::{Effort, ModeSource, Series};
 use crate::{Error, Monitor, Sides};
 
@@ -108,15 +109,25 @@ impl<'a> Eccentric<'a> {
             hours: self.hours,
         };
         let summed = bound::search(&task, demand, None)?.observables.remove(0);
-        let share = |term: Bounded<Widest>| Share {
+        let share = |Contribution { mean: term, .. }| Share {
             value: Sides {
                 inner: term.value,
                 outer: term.value,
             },
             noise: term.error,
         };
+        // An observable without h comes with no modes.
+        let mut modes: Vec<Share> = summed.modes.into_iter().map(share).collect();
+        let zero = Widest::integer(0);
+        modes.resize_with((effort.lmax + 1 - LOWEST_DEGREE) as usize, || Share {
+            value: Sides {
+                inner: zero,
+                outer: zero,
+            },
+            noise: Size::ZERO,
+        });
         Ok(Terms {
-            modes: summed.modes.into_iter().map(share).collect(),
+            modes,
             completion: Completion {
                 pieces: summed.completion.into_iter().map(share).collect(),
                 background: Bounded::integer(0),

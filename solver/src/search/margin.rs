@@ -8,7 +8,7 @@ use super::{Effort, Series};
 use crate::Error;
 use crate::angular::LOWEST_DEGREE;
 use crate::number::Size;
-use crate::sum::{Regularization, Total};
+use crate::sum::{CONTRADICTION_DIGITS, Regularization, Total};
 
 /// The fewest degrees from which an error can be estimated.
 pub(crate) const LEAST_LMAX: u32 = 12;
@@ -27,8 +27,6 @@ const ASYMPTOTIC_DIGITS: f64 = 2.0;
 /// degrees that the radiation takes to fall.
 const UNSEEN_MARGIN: f64 = 100.0;
 const UNSEEN_POWER: i32 = 3;
-/// Once it has fallen by this many digits, a fit is trusted to contradict a formula file.
-const CONTRADICTION_DIGITS: f64 = 4.0;
 
 /// Sums the series of one orbit.
 #[derive(Clone, Copy)]

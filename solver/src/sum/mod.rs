@@ -3,6 +3,7 @@
 //! The mean of the two sides is a series in even powers of L = l + 1/2, and half their difference
 //! a series in odd powers. Each is fitted by itself, and the fit is summed beyond `lmax`.
 
+mod declaration;
 mod geometric;
 mod least_squares;
 mod mean;
@@ -17,13 +18,10 @@ pub(crate) use crate::number::Bounded;
 use crate::number::{Arithmetic, Job, Lanes, Real, Size, Wide, Widest};
 use crate::values::report::{decimal, estimate, right_digits};
 use crate::{Error, Parameter, TailFit};
-pub(crate) use mean::{MeanSums, exponential_remainder};
+pub(crate) use declaration::CONTRADICTION_DIGITS;
+use declaration::Declaration;
+pub(crate) use mean::{MeanCheck, MeanSums, exponential_remainder};
 use power_series::PowerSeries;
-
-/// A fitted coefficient that misses its declared value by this many errors contradicts it.
-const CONTRADICTION: f64 = 10.0;
-/// The lowest power of L whose coefficient is checked or listed.
-const LOWEST_POWER: i32 = -8;
 
 pub(crate) struct Total {
     pub result: Bounded<Widest>,
@@ -157,18 +155,6 @@ impl Job for Regularization<'_> {
 }
 
 impl Regularization<'_> {
-    /// The coefficient that the declaration gives to a power of L, if it fixes one.
-    fn declared<W: Real>(&self, power: i32) -> Option<W> {
-        let analytic = self
-            .completion
-            .analytic
-            .iter()
-            .find(|term| term.0 == power)
-            .map(|term| W::from_widest(term.1.value));
-        let vanishes = power == -1 || self.observable.growth.is_none_or(|growth| power > growth);
-        analytic.or(vanishes.then_some(W::integer(0)))
-    }
-
     /// The regularized sum beyond `lmax`. It also checks the declaration, if the series `counts`
     /// towards the result, and adds the fitted parameters to `report`.
     fn tail<V: Lanes>(
@@ -186,24 +172,15 @@ impl Regularization<'_> {
         if is_radiative(self.observable) && growth.is_none() {
             return Ok(exponential());
         }
+        let declaration = Declaration {
+            observable: self.observable,
+            analytic: &self.completion.analytic,
+        };
         // The free fit assumes only what the number of derivatives guarantees.
-        let leading = parity.floor(growth.unwrap_or(0).max(self.observable.derivatives as i32));
+        let leading = parity.floor(declaration.highest_power());
         let free = PowerSeries::<V>::fit(modes, leading, &[], self.lmin);
-        let powers = || (LOWEST_POWER..=leading).rev().step_by(2);
-        let mut consistent = true;
-        for (power, declared) in powers()
-            .filter_map(|power| Some((power, self.declared::<Wide<V>>(power)?)))
-            .filter(|_| counts)
-        {
-            let Some(fitted) = free.coefficient(power).map(|fitted| fitted.result) else {
-                continue;
-            };
-            let miss = Size::of(fitted.value - declared);
-            consistent &= miss <= fitted.error;
-            if self.asymptotic && miss > fitted.error * CONTRADICTION {
-                return Err(self.contradiction(power, fitted.value.rough(), declared.rough()));
-            }
-        }
+        let powers = || declaration::powers(leading);
+        let consistent = !counts || declaration.check(&free, leading, self.asymptotic)?;
         if growth.is_none() {
             return Ok(exponential());
         }
@@ -223,7 +200,7 @@ impl Regularization<'_> {
         }
         // Known leading terms leave less to fit, and so less round-off to amplify.
         let known: Vec<(i32, Wide<V>)> = powers()
-            .map_while(|power| Some((power, self.declared(power)?)))
+            .map_while(|power| Some((power, declaration.coefficient(power)?)))
             .collect();
         if let Some(&(lowest, _)) = known.last()
             && consistent
@@ -261,24 +238,5 @@ impl Regularization<'_> {
             analytic,
             by_order: fitted.by_order.into_iter().map(shown).collect(),
         })
-    }
-
-    fn contradiction(&self, power: i32, fitted: f64, declared: f64) -> Error {
-        let advice = match self.observable.growth {
-            None => "they do not fall exponentially, so give `growth` as a power".to_owned(),
-            Some(growth) if power > growth => format!("declare `growth = {power}`"),
-            _ if power == -1 => "the one-sided sum diverges, so use `sides = mean`".to_owned(),
-            _ => format!(
-                "suspect a wrong formula first, in any file that was edited, since then the \
-                 result is wrong too; if they are all right, correct `analytic L^{power}`"
-            ),
-        };
-        let detail = format!(
-            "the coefficient of L^{power} is {fitted:.6e} and not {declared:.6e}; {advice}"
-        );
-        Error::UndeclaredBehaviour {
-            name: self.observable.name.to_owned(),
-            detail,
-        }
     }
 }

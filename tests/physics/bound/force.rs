@@ -191,9 +191,19 @@ fn the_parts_add_up_and_the_fourier_series_gives_the_points_back() {
     }
 }
 
-/// The completion singles out the z axis, so it is left out.
 #[test]
 fn without_spin_the_inclined_force_is_the_equatorial_one_turned() {
+    check_turned("0.02", "0.6", 3);
+}
+
+#[test]
+fn so_it_is_by_the_poles() {
+    check_turned("0", "1e-20", 4);
+    check_turned("0.001", "-0.05", 5);
+}
+
+/// The completion singles out the z axis, so it is left out.
+fn check_turned(e: &str, x: &str, count: u32) {
     let mut text = "variant bound; use perturbation;
         completion none(radius, colatitude, radial_covelocity, polar_covelocity) { nothing = (0*g, 0*g); }".to_owned();
     let names = ["t", "r", "theta", "phi"].map(|axis| {
@@ -202,10 +212,15 @@ fn without_spin_the_inclined_force_is_the_equatorial_one_turned() {
     });
     let mut settings = forcing(&names.each_ref().map(String::as_str), 12, Precision::Double);
     settings.formulas = Formulas::from_files([("bare.sf", text.as_str())]).unwrap();
-    let [flat, turned] = ["0 30 0.02 1", "0 30 0.02 0.6"]
-        .map(|elements| points(elements, &profile(elements, &settings, 3, ForcePart::Total)));
+    let [flat, turned] = ["1", x].map(|x| {
+        let elements = format!("0 30 {e} {x}");
+        points(
+            &elements,
+            &profile(&elements, &settings, count, ForcePart::Total),
+        )
+    });
     for (place, point) in turned.iter().enumerate() {
-        let (flat, [_, _, u_theta, u_phi]) = (&flat[place / 3], point.velocity);
+        let (flat, [_, _, u_theta, u_phi]) = (&flat[place / count as usize], point.velocity);
         let in_plane = flat.force[3] / flat.velocity[3];
         let expected = [
             flat.force[0],

@@ -4,9 +4,11 @@ mod fluxes;
 mod force;
 mod frequency_shifts;
 mod geodesics;
+mod profiles;
 mod public_data;
 mod redshift;
 mod requests;
+mod sums;
 mod trial;
 
 use selfforce::{ForcePart, Profile, Sampling, along};

@@ -76,13 +76,16 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let orbit = point.orbit()?;
     let solve =
         |monitor: &dyn Monitor| selfforce::along(&orbit, &job.settings, &job.sampling, monitor);
-    let profile = {
+    let mut profile = {
         let progress = Progress::new(1);
         match &log {
             Some(log) => solve(&log.watching(&progress.orbit())),
             None => solve(&progress.orbit()),
         }?
     };
+    for curve in profile.curves.iter_mut().filter(|_| arguments.fourier) {
+        curve.shortfall = curve.shortfall.take().or(curve.fourier_shortfall.take());
+    }
     job.settings.observables = profile
         .curves
         .iter()

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use selfforce::{FourierTerm, Phase};
+use selfforce::{Curve, FourierTerm, Phase};
 use serde::Serialize;
 use serde_json::value::RawValue;
 
@@ -49,6 +49,19 @@ fn parts(term: &FourierTerm) -> [Value; 2] {
     })
 }
 
+/// How to show a curve's numbers. The digits demanded count from its largest value.
+fn shown(report: &Report, curve: &Curve) -> impl Fn(&Value) -> [String; 2] + use<> {
+    let exponents = curve.values.iter().map(|point| point.value.exponent());
+    let largest = exponents.max().flatten();
+    let digits = i64::from(report.header.settings.digits.unwrap_or(0));
+    move |value| {
+        let behind = largest
+            .zip(value.decimal.exponent())
+            .map_or(0, |(largest, own)| largest - own);
+        cells(value, u32::try_from(digits - behind).unwrap_or(0))
+    }
+}
+
 pub fn table(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}", report.header.comment("along"))?;
     writeln!(out, "# {}\n", heading(&report.record))?;
@@ -57,9 +70,13 @@ pub fn table(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         names.extend([format!(" {}", curve.name), "error".into()]);
     }
     let mut rows = vec![names];
+    let curves: Vec<_> = (report.profile.curves.iter())
+        .map(|curve| (curve, shown(report, curve)))
+        .collect();
     for (index, phase) in report.profile.points.iter().enumerate() {
         let place = coordinates(phase).map(|coordinate| format!("{coordinate:.6}"));
-        let values = values_at(report, index).flat_map(|(_, value)| cells(&value, 0));
+        let values =
+            (curves.iter()).flat_map(|(curve, show)| show(&Value::from(&curve.values[index])));
         rows.push(place.into_iter().chain(values).collect());
     }
     Aligner::default().write(&rows, out)?;
@@ -69,15 +86,11 @@ pub fn table(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "\n# coefficients of exp(i (n q_r + k q_theta))")?;
     let names = ["name", "n", "k", " real", "error", " imaginary", "error"];
     let mut rows = vec![names.map(String::from).to_vec()];
-    for (name, term) in terms(report) {
-        let numbers = parts(term).map(|part| cells(&part, 0)).concat();
-        rows.push(
-            [
-                vec![name.into(), term.n.to_string(), term.k.to_string()],
-                numbers,
-            ]
-            .concat(),
-        );
+    for (curve, show) in &curves {
+        for term in &curve.fourier {
+            let place = vec![curve.name.clone(), term.n.to_string(), term.k.to_string()];
+            rows.push([place, parts(term).map(|part| show(&part)).concat()].concat());
+        }
     }
     Aligner::default().write(&rows, out)
 }

@@ -4,43 +4,41 @@
 //! (arXiv:1606.06297, 1711.09607). A row's modes are summed into the derivatives of the Hertz
 //! potential at each point, and only then meet the observables' coefficients.
 
+mod coefficients;
+mod pole;
+
 use selfforce_expressions::Observable;
 
 use super::batch::{Batch, Room, Solver};
 use super::geodesic::{Angle, Path, PolarPoint, RadialPoint};
-use super::harmonics::{Angles, DegreeHarmonics};
+use super::harmonics::{Angles, DegreeHarmonics, Form};
 use super::points::{Jet, PointKernel, State, turned};
 use super::quadrature::{Integral, MOST_ORDERS, phase};
 use super::stations::stations;
 use super::terms::Terms;
 use crate::Error;
 use crate::number::{Arithmetic, Complex, Lanes, Real, Wide, Widest};
+use coefficients::{Coefficients, RadialSizes, ZONES, zone};
+use pole::Poles;
 
 /// Tells the profile's angles from those of every grid.
 const ANGLES_NAME: usize = 0;
-/// Terms are bounded in this many ranges of r apart, since the coefficients grow where a solution falls.
-const ZONES: usize = 4;
-
-/// One observable's coefficients.
-struct Coefficients<V> {
-    /// By polar point, then jet, then a lane for each radial point.
-    values: Vec<Complex<V>>,
-    /// For each jet, the largest that counts in each zone.
-    sizes: Vec<[f64; ZONES]>,
-}
 
 pub(super) struct Profile<V: Lanes> {
     radial: Vec<RadialPoint<V::Scalar>>,
     distances: Vec<V::Scalar>,
     /// These hold each point's mirror image too, so only every `stride`th may be wanted.
     polar: Vec<PolarPoint<V::Scalar>>,
-    angles: Vec<Angle<V::Scalar>>,
+    /// Those of the points away from the poles, and of the others.
+    angles: [Vec<Angle<V::Scalar>>; 2],
     stride: usize,
     jets: Vec<Jet>,
     /// The jets that have no derivative along φ, which a row sums, and where each jet finds its own.
     summed: Vec<Jet>,
     summed_places: Vec<usize>,
+    /// These are zero at the points by a pole, which have their own for each m.
     observables: Vec<Coefficients<V>>,
+    poles: Option<Poles<V>>,
 }
 
 /// A batch's solutions at the points, with their phases.
@@ -51,6 +49,25 @@ pub(super) struct Samples<V: Lanes> {
     polar: Vec<Complex<V>>,
     /// For each observable and side, the largest that a unit Hertz potential can make it.
     gains: Vec<[V::Rough; 2]>,
+}
+
+/// The place among `summed` of this jet without its derivatives along φ.
+fn summed_place(summed: &[Jet], jet: Jet) -> usize {
+    let bare = Jet {
+        azimuthal: 0,
+        ..jet
+    };
+    summed.iter().position(|&own| own == bare).unwrap_or(0)
+}
+
+fn finite<T: Real>(values: Vec<T>) -> Result<Vec<T>, Error> {
+    if values.iter().all(|value| value.is_finite()) {
+        Ok(values)
+    } else {
+        Err(Error::Numerical(
+            "an observable is not finite at a point of this orbit".into(),
+        ))
+    }
 }
 
 impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
@@ -79,21 +96,14 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
             .copied()
             .filter(|jet| jet.azimuthal == 0)
             .collect();
-        let place = |jet: &Jet| {
-            summed
-                .iter()
-                .position(|&own| {
-                    own == Jet {
-                        azimuthal: 0,
-                        ..*jet
-                    }
-                })
-                .unwrap_or(0)
-        };
+        let (by_a_pole, away) =
+            (polar.iter().map(|point| point.position)).partition(|angle| angle.is_by_a_pole());
+        let places = (&radial[..], &polar[..], stride);
         let mut profile = Self {
             distances: radial.iter().map(|point| point.position.x).collect(),
-            angles: polar.iter().map(|point| point.position).collect(),
-            summed_places: jets.iter().map(place).collect(),
+            angles: [away, by_a_pole],
+            summed_places: jets.iter().map(|&jet| summed_place(&summed, jet)).collect(),
+            poles: Poles::new(&path.geodesic.inputs, observables, places, &jets)?,
             radial,
             polar,
             stride,
@@ -112,10 +122,6 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
         self.jets.last().map_or(1, |jet| jet.order() + 1)
     }
 
-    fn zone(&self, point: usize) -> usize {
-        2 * ZONES * point.min(self.radial.len() - point) / (self.radial.len() + 1)
-    }
-
     fn chunks(&self) -> usize {
         self.radial.len().div_ceil(V::COUNT)
     }
@@ -131,24 +137,18 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
 
     fn coefficients(&self, kernel: &PointKernel<V>) -> Result<Coefficients<V>, Error> {
         let count = kernel.output_count() / 2;
-        let mut all = Coefficients {
-            values: Vec::new(),
-            sizes: vec![[0.0; ZONES]; count],
-        };
+        let mut all = Coefficients::new(count);
         for polar in self.polar.iter().step_by(self.stride) {
-            let values = kernel.at(&self
-                .radial
-                .iter()
-                .map(|radial| State::new(radial, polar))
-                .collect::<Vec<_>>());
-            if !values.iter().all(|value| value.is_finite()) {
-                return Err(Error::Numerical(
-                    "an observable is not finite at a point of this orbit".into(),
-                ));
-            }
+            let states: Vec<_> =
+                (self.radial.iter().map(|radial| State::new(radial, polar))).collect();
+            let values = if polar.position.is_by_a_pole() {
+                vec![T::integer(0); 2 * count * states.len()]
+            } else {
+                finite(kernel.at(&states))?
+            };
             for (place, &jet) in self.jets[..count].iter().enumerate() {
                 let at = |point: usize| {
-                    let start = 2 * (point.min(self.radial.len() - 1) * count + place);
+                    let start = 2 * (point * count + place);
                     let value = Complex {
                         re: values[start],
                         im: values[start + 1],
@@ -160,14 +160,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
                         value
                     }
                 };
-                for point in 0..self.radial.len() {
-                    let size = &mut all.sizes[place][self.zone(point)];
-                    *size = size.max(at(point).size().rough());
-                }
-                all.values.extend((0..self.chunks()).map(|chunk| Complex {
-                    re: V::from_fn(|lane| at(chunk * V::COUNT + lane).re),
-                    im: V::from_fn(|lane| at(chunk * V::COUNT + lane).im),
-                }));
+                all.push(place, &(0..states.len()).map(at).collect::<Vec<_>>());
             }
         }
         Ok(all)
@@ -184,14 +177,22 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
         batch
             .solutions
             .sample(&self.distances, orders, &mut room.jets);
-        let harmonic = harmonics.sample(
-            batch.row.m,
-            &batch.harmonic,
-            Angles {
+        let sampled = |angles: &[Angle<T>], form: Form| {
+            let at = Angles {
                 name: ANGLES_NAME,
-                angles: &self.angles,
-            },
-        );
+                angles,
+            };
+            if angles.is_empty() {
+                Vec::new()
+            } else {
+                harmonics.sample_as(batch.row.m, &batch.harmonic, at, form)
+            }
+        };
+        let harmonic = [
+            sampled(&self.angles[0], Form::Whole),
+            sampled(&self.angles[1], Form::Polynomial),
+        ];
+        let shares = (self.poles.as_ref()).map(|poles| poles.shares(batch.row.m, &self.summed));
         let mut samples = Samples {
             radial: room.jets.clone(),
             polar: Vec::new(),
@@ -205,50 +206,42 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
             #[inline(always)]
             || {
                 let zero = V::Rough::integer(0);
-                let (mut radial_sizes, mut polar_sizes) =
-                    ([[zero; 2 * MOST_ORDERS]; ZONES], [zero; MOST_ORDERS]);
+                let mut radial_sizes = RadialSizes {
+                    orders,
+                    zones: [[zero; 2 * MOST_ORDERS]; ZONES],
+                };
                 for (place, jets) in samples.radial.chunks_exact_mut(2 * orders).enumerate() {
                     let phase = phase(circle, &wavenumbers[0], &self.radial[place].turns).conj();
-                    for (value, size) in jets.iter_mut().zip(&mut radial_sizes[self.zone(place)]) {
+                    let sizes = &mut radial_sizes.zones[zone(place, self.radial.len())];
+                    for (value, size) in jets.iter_mut().zip(sizes) {
                         (*size, *value) = (size.max(value.rough().size()), *value * phase);
                     }
                 }
-                for (point, jets) in self
-                    .polar
-                    .iter()
-                    .zip(harmonic.chunks_exact(solver.harmonics.orders))
-                {
+                let (mut polar_sizes, mut taken) = ([zero; MOST_ORDERS], [0; 2]);
+                for point in &self.polar {
+                    let kind = usize::from(point.position.is_by_a_pole());
+                    let jets = &harmonic[kind][taken[kind]..][..orders];
+                    taken[kind] += solver.harmonics.orders;
                     let phase = phase(circle, &wavenumbers[1], &point.turns).conj();
-                    for (&value, size) in jets[..orders].iter().zip(&mut polar_sizes) {
-                        *size = size.max(value.rough().abs());
+                    for (&value, size) in jets.iter().zip(&mut polar_sizes) {
+                        if kind == 0 {
+                            *size = size.max(value.rough().abs());
+                        }
                         samples.polar.push(phase.scale(value));
                     }
                 }
-                for observable in &self.observables {
-                    let mut in_zones = [[zero; 2]; ZONES];
-                    for (jet, sizes) in self.jets.iter().zip(&observable.sizes) {
-                        let mut gain = polar_sizes[jet.polar]
-                            * V::Rough::splat(
-                                2.0 * f64::from(batch.row.m.abs()).powi(jet.azimuthal as i32),
-                            );
-                        for _ in 0..jet.time {
-                            gain = gain * batch.frequency.rough();
-                        }
-                        for (zone, totals) in in_zones.iter_mut().enumerate() {
-                            let gain = gain * V::Rough::splat(sizes[zone]);
-                            for (side, total) in totals.iter_mut().enumerate() {
-                                *total = gain.mul_add(
-                                    radial_sizes[zone][side * orders + jet.radial],
-                                    *total,
-                                );
-                            }
-                        }
+                samples.gains.resize(self.observables.len(), [zero; 2]);
+                for (observable, gains) in self.observables.iter().zip(&mut samples.gains) {
+                    observable.raise(gains, (&self.jets, batch), &radial_sizes, &polar_sizes);
+                }
+                for share in shares.iter().flat_map(|shares| shares.iter()) {
+                    let jets = &samples.polar[share.source * orders..][..orders];
+                    for (value, size) in jets.iter().zip(&mut polar_sizes) {
+                        *size = value.rough().size();
                     }
-                    let mut gains = [zero; 2];
-                    for totals in in_zones {
-                        gains = [gains[0].max(totals[0]), gains[1].max(totals[1])];
+                    for (observable, gains) in share.observables.iter().zip(&mut samples.gains) {
+                        observable.raise(gains, (&self.summed, batch), &radial_sizes, &polar_sizes);
                     }
-                    samples.gains.push(gains);
                 }
             },
         );
@@ -331,9 +324,25 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
         let (chunks, points) = (self.chunks(), self.polar.len());
         let mut values = vec![V::integer(0); self.lengths()[1]];
         let wanted = points.div_ceil(self.stride);
+        let shares = self
+            .poles
+            .as_ref()
+            .map(|poles| poles.shares(m, &self.summed));
         V::vectorize(
             #[inline(always)]
             || {
+                for share in shares.iter().flat_map(|shares| shares.iter()) {
+                    let sums = &sums[share.source * self.summed.len() * chunks..];
+                    for (which, observable) in share.observables.iter().enumerate() {
+                        let start = (which * wanted + share.wanted / self.stride) * chunks;
+                        for (place, (factor, &sum)) in
+                            observable.values.iter().zip(sums).enumerate()
+                        {
+                            let value = &mut values[start + place % chunks];
+                            *value = *value + factor.real_product(sum);
+                        }
+                    }
+                }
                 for out in 0..wanted {
                     let here = out * self.stride;
                     for (place, (&jet, &summed)) in
