@@ -55,12 +55,16 @@ pub use api::along::{Curve, ForcePart, FourierTerm, MAX_POINTS, Phase, Profile, 
 pub use api::catalogue::{FORMULA_HASH, observables};
 pub use api::compute::{compute, compute_with, modes, printed_force_offset};
 pub use api::formulas::Formulas;
+#[doc(hidden)]
+pub use api::given::sum_of_waves;
 pub use api::isco::isco_shift;
 pub use api::mode::{AngularValue, MetricValue, Mode, RadialValue};
 pub use api::orbit::{Orbit, rough_frequency, separatrix};
 pub use api::results::{DegreeMode, Modes, Observable, ObservableModes, Outcome, Solution, Wave};
 pub use api::settings::Settings;
 pub use api::status::{Status, isolated};
+#[doc(hidden)]
+pub use bound::ModeRange;
 pub use values::choices::{MAX_BITS, MAX_DIGITS, MAX_LMAX, Precision, RadialForm};
 pub use values::decimal::{ComplexDecimal, Decimal};
 pub use values::error::Error;

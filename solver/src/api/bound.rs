@@ -22,8 +22,8 @@ use crate::{
 
 /// The fluxes that go with each listed wave. The first two also steer every search for waves.
 const LISTED_FLUXES: [&str; 6] = [
-    "flux_infinity",
-    "flux_horizon",
+    bound::ENERGY_FLUXES[0],
+    bound::ENERGY_FLUXES[1],
     "angular_momentum_flux_infinity",
     "angular_momentum_flux_horizon",
     "carter_flux_infinity",
@@ -215,8 +215,9 @@ fn sums(
         let solution = derived::solve(orbit, settings, observable, monitor)?;
         all = all.join(Modes::of_totals(solution));
     }
+    let mut demand = demand(settings);
     for group in groups {
-        all = all.join(summed(orbit, settings, &group, monitor, lists)?);
+        all = all.join(summed(orbit, &mut demand, &group, monitor, lists)?);
     }
     let place = |name: &str| chosen.iter().position(|observable| observable.name == name);
     all.solution
@@ -284,9 +285,10 @@ fn constants(orbit: &Orbit, settings: &Settings, general: &[Compiled]) -> Result
     Ok(Modes::of_totals(solution))
 }
 
+/// Takes the time that it spends off the demand's.
 fn summed(
     orbit: &Orbit,
-    settings: &Settings,
+    demand: &mut Demand,
     group: &Group,
     monitor: &dyn Monitor,
     lists: bool,
@@ -298,7 +300,9 @@ fn summed(
         lmax,
         number,
         observables,
-    } = bound::search(&group.task(monitor), demand(settings), sink)?;
+        hours,
+    } = bound::search(&group.task(monitor), *demand, sink)?;
+    demand.hours = (demand.hours - hours).max(0.0);
     let mut all = Modes::of_totals(Solution {
         orbit: orbit.clone(),
         lmax,

@@ -7,6 +7,7 @@ pub mod compute;
 pub mod derived;
 pub mod formulas;
 pub mod fourier;
+pub mod given;
 pub mod isco;
 pub mod mode;
 pub mod names;

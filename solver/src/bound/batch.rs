@@ -20,6 +20,8 @@ use crate::radial::{
 
 /// A frequency within this many bits of the wide type's round-off is exactly zero.
 const STATIC_BITS: f64 = 16.0;
+/// Errors are doubles, so their unit lies no more than this many bits below the end of the series.
+const ERROR_RANGE_BITS: u32 = 256;
 
 /// Solves the modes of one orbit.
 pub(super) struct Solver<V: Lanes> {
@@ -68,15 +70,18 @@ pub(super) struct Batch<V: Lanes> {
     pub harmonic: Expansion<V>,
     /// Y at periastron for the ingoing solution, and at apastron for the outgoing one.
     pub reduced: [Homogeneous<V>; 2],
-    /// R, which is 1 at those points.
+    /// R, which is 1 at those points unless only the waves are wanted.
     pub solutions: DensePair<V>,
-    /// The relative error of R, in units of the round-off.
+    /// The unit of relative errors. It is the type's round-off, unless that is far below the error.
+    pub round_off: V::Scalar,
+    /// The relative error of R, in that unit.
     pub error: V::Rough,
     /// Where the series were cut off, in the same units.
     pub coarseness: f64,
     /// The intervals that the radial integral is expected to need.
     pub samples: f64,
-    inverse_wronskian: Complex<V>,
+    /// One over the weighted Wronskian, for the amplitude of each solution.
+    inverse_wronskians: [Complex<V>; 2],
     polar: PolarSums<V>,
 }
 
@@ -269,11 +274,17 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
             &equation,
             self.ends,
             slopes,
-            Purpose { bits, samples },
+            Purpose {
+                bits,
+                samples,
+                may_rescale: goal == Goal::Value,
+            },
             &self.reciprocals,
         )?;
-        let coarseness = f64::from(T::BITS - bits).exp2();
-        let (inverse_wronskian, error) = self.wronskian(&reduced, slopes, &solutions, coarseness);
+        let unit_bits = T::BITS.min(bits + ERROR_RANGE_BITS);
+        let coarseness = f64::from(unit_bits - bits).exp2();
+        let (inverse_wronskians, error) =
+            self.wronskian(&reduced, slopes, &solutions, (unit_bits, coarseness));
 
         let highest = harmonic.first + harmonic.coefficients.len() as u32 - 1;
         let name = outline.polar_samples(highest, row, bits);
@@ -308,10 +319,11 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
             harmonic,
             reduced,
             solutions,
+            round_off: T::power_of_two(-(unit_bits as i32)),
             error,
             coarseness,
             samples,
-            inverse_wronskian,
+            inverse_wronskians,
         })
     }
 
@@ -322,9 +334,13 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
         reduced: &[Homogeneous<V>; 2],
         slopes: [Complex<V>; 2],
         solutions: &DensePair<V>,
-        coarseness: f64,
-    ) -> (Complex<V>, V::Rough) {
-        let inverse_round_off = T::power_of_two(T::BITS.min(1000) as i32);
+        (unit_bits, coarseness): (u32, f64),
+    ) -> ([Complex<V>; 2], V::Rough) {
+        let inverse_round_off = T::power_of_two(unit_bits as i32);
+        let imbalance = V::from_fn(|lane| {
+            let [ingoing, outgoing] = solutions.halvings.map(|halvings| halvings.lane(lane));
+            T::power_of_two((ingoing - outgoing) as i32)
+        });
         V::vectorize(
             #[inline(always)]
             || {
@@ -334,7 +350,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
                     ingoing[0] * slopes[1] - ingoing[1],
                 ];
                 let inverse = jumps[0].scale(self.weights[0]).recip();
-                let drift = (jumps[1].scale(self.weights[1]) * inverse - Complex::integer(1))
+                let inverses = [inverse, inverse.scale(imbalance)];
+                let drift = (jumps[1].scale(self.weights[1]) * inverses[1] - Complex::integer(1))
                     .size()
                     * V::splat(inverse_round_off);
                 // A wrong slope mixes in the other solution, which as a rule then dies away.
@@ -347,7 +364,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
                             * growth;
                 }
                 (
-                    inverse,
+                    inverses,
                     error.mul_add(V::Rough::splat(coarseness), solutions.loss + drift.rough()),
                 )
             },
@@ -371,6 +388,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
         let samples = RadialSamples {
             wavenumbers: batch.wavenumbers(batch.en),
             jets: &room.jets,
+            round_off: batch.round_off,
             steepness: rough(&|lane| degree + batch.frequency.lane(lane).rough() * length),
             // The phases are as large as the mode numbers.
             error: rough(&|lane| {
@@ -384,8 +402,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<V> {
             #[inline(always)]
             || {
                 [
-                    outgoing.times(batch.inverse_wronskian),
-                    ingoing.times(batch.inverse_wronskian),
+                    outgoing.times(batch.inverse_wronskians[0]),
+                    ingoing.times(batch.inverse_wronskians[1]),
                 ]
             },
         );

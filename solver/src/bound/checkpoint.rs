@@ -5,7 +5,7 @@ use std::hash::Hasher;
 
 use bigdecimal::BigDecimal;
 
-use super::scan::Tally;
+use super::tally::Tally;
 use super::task::{Cut, Degree};
 use crate::number::{NumberType, Size, Widest};
 

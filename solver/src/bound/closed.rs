@@ -60,6 +60,7 @@ fn evaluate(task: &Task<'_>, demand: Demand) -> Result<Sums, Error> {
                     .map(|point| part(task, channel, point, |point| values[point]))
                     .collect(),
                 within_degrees: Size::ZERO,
+                decay: None,
             };
             let (value, error) = total.extent();
             let advice = if error >= value {
@@ -84,6 +85,7 @@ fn evaluate(task: &Task<'_>, demand: Demand) -> Result<Sums, Error> {
         if tries == 0 || observables.iter().all(|own| own.shortfall.is_none()) {
             return Ok(Sums {
                 lmax: 0,
+                hours: 0.0,
                 number,
                 observables,
             });

@@ -11,6 +11,8 @@ use super::forecast::Forecast;
 use super::margin::round_off;
 use super::memo::Memo;
 use super::outline::Outline;
+use super::stopwatch::Stopwatch;
+use super::tally::Tally;
 use super::task::{Cut, Degree, Task};
 use crate::number::{NumberType, Size};
 use crate::{Error, MAX_BITS};
@@ -22,6 +24,8 @@ const OFF_PLANE_GROWTH: f64 = 1e5;
 
 /// The bits of the first look at the lowest degree, and the fewest for any.
 const PILOT_BITS: u32 = 32;
+/// That look is taken again, with more bits, unless the terms exceed their round-off by this factor.
+const PILOT_CLEARANCE: f64 = 16.0;
 const LEAST_BITS: f64 = 24.0;
 /// Up to the first number of bits, the source is factored only to the second, which takes fewer terms.
 const COARSE_BITS: (u32, u32) = (35, 40);
@@ -42,6 +46,8 @@ pub(super) struct Accuracy {
     pub allowances: Vec<Size>,
     /// The digits of the lowest degree that this comes to.
     pub digits: f64,
+    /// The type, unless it is left to each degree.
+    pub number: Option<NumberType>,
 }
 
 type SharedEngine<'a> = Arc<Result<Box<dyn AnyEngine + 'a>, Error>>;
@@ -50,12 +56,19 @@ pub(super) struct Degrees<'a> {
     task: &'a Task<'a>,
     outline: &'a Outline,
     forecast: &'a Forecast<'a>,
-    forced: Option<NumberType>,
+    stopwatch: &'a Stopwatch,
     engines: Memo<u32, Result<Box<dyn AnyEngine + 'a>, Error>>,
     /// A rough run of the lowest degree, which tells how large each observable is.
     pub pilot: Degree,
+    pilot_bits: u32,
     /// The work done so far, in forecast microseconds.
     done: AtomicU64,
+}
+
+fn fastest_for(bits: u32) -> NumberType {
+    NumberType::with_at_least(bits + SPARE_BITS.1)
+        .unwrap_or(NumberType::Limbs24)
+        .among_few()
 }
 
 impl<'a> Degrees<'a> {
@@ -63,7 +76,7 @@ impl<'a> Degrees<'a> {
         task: &'a Task<'a>,
         outline: &'a Outline,
         forecast: &'a Forecast<'a>,
-        forced: Option<NumberType>,
+        stopwatch: &'a Stopwatch,
     ) -> Result<Self, Error> {
         let empty = Degree {
             values: Vec::new(),
@@ -74,21 +87,31 @@ impl<'a> Degrees<'a> {
             task,
             outline,
             forecast,
-            forced,
+            stopwatch,
             engines: Memo::new(),
             pilot: empty,
+            pilot_bits: PILOT_BITS,
             done: AtomicU64::new(0),
         };
-        let cut = Cut {
-            thresholds: vec![Size(f64::INFINITY); task.observables.len()],
-            is_planar: task.elements.is_equatorial(),
-            bits: PILOT_BITS,
-        };
-        degrees.pilot = degrees
-            .with_engine((degrees.number_for(PILOT_BITS), PILOT_BITS), |engine| {
-                engine.degree(crate::angular::LOWEST_DEGREE, &cut)
-            })?;
+        degrees.pilot = degrees.run_pilot()?;
+        // The sidebands of a slight eccentricity or tilt are as small as that, and may be all there is.
+        let is_lost = |tally: &Tally| tally.size < round_off(task.kind, tally) * PILOT_CLEARANCE;
+        if degrees.pilot.tallies[..task.wanted].iter().any(is_lost) {
+            degrees.pilot_bits += -task.elements.sidebands().0 as u32;
+            degrees.pilot = degrees.run_pilot()?;
+        }
         Ok(degrees)
+    }
+
+    fn run_pilot(&self) -> Result<Degree, Error> {
+        let cut = Cut {
+            thresholds: vec![Size::INFINITE; self.task.observables.len()],
+            is_planar: self.task.elements.is_equatorial(),
+            bits: self.pilot_bits,
+        };
+        self.with_engine((fastest_for(cut.bits), cut.bits), |engine| {
+            engine.degree(crate::angular::LOWEST_DEGREE, &cut)
+        })
     }
 
     /// Works on an engine of this type that serves a cut of so many bits.
@@ -103,18 +126,16 @@ impl<'a> Degrees<'a> {
         } else {
             number.bits()
         };
+        let start = Start {
+            task: self.task,
+            outline: self.outline,
+            stopwatch: self.stopwatch,
+            bits,
+        };
         let engine: SharedEngine<'a> = self
             .engines
-            .get(bits, || number.run(Start(self.task, self.outline, bits)));
+            .get(bits, || self.stopwatch.time(|| number.run(start)));
         work(engine.as_ref().as_ref().map_err(Error::clone)?.as_ref())
-    }
-
-    fn number_for(&self, bits: u32) -> NumberType {
-        self.forced
-            .unwrap_or_else(|| {
-                NumberType::with_at_least(bits + SPARE_BITS.1).unwrap_or(NumberType::Limbs24)
-            })
-            .among_few()
     }
 
     /// By how many bits a degree's round-off exceeds what is allowed.
@@ -130,8 +151,9 @@ impl<'a> Degrees<'a> {
 
     /// The cut with these thresholds, and with the bits that the lowest degree needs.
     pub fn cut(&self, thresholds: Vec<Size>, allowances: &[Size]) -> Cut {
-        let bits = (f64::from(PILOT_BITS) + self.excess(&self.pilot, allowances) + SPARE_BITS.0)
-            .clamp(LEAST_BITS, MAX_BITS.into()) as u32;
+        let bits =
+            (f64::from(self.pilot_bits) + self.excess(&self.pilot, allowances) + SPARE_BITS.0)
+                .clamp(LEAST_BITS, MAX_BITS.into()) as u32;
         let is_faint =
             |(&off_plane, &threshold): (&Size, &Size)| off_plane * OFF_PLANE_GROWTH <= threshold;
         let is_planar = self.outline.tilt < SLIGHT_TILT
@@ -175,7 +197,7 @@ impl<'a> Degrees<'a> {
     fn solve_one(&self, l: u32, accuracy: &Accuracy) -> Result<Solved, Error> {
         let mut bits = accuracy.cut.bits + self.forecast.lost_bits(l) as u32;
         loop {
-            let number = self.number_for(bits);
+            let number = (accuracy.number).map_or_else(|| fastest_for(bits), NumberType::among_few);
             let cut = Cut {
                 bits: bits.min(number.bits()),
                 ..accuracy.cut.clone()
@@ -195,7 +217,8 @@ impl<'a> Degrees<'a> {
 
     /// Solves these degrees, in their order.
     pub fn solve(&self, degrees: &[u32], accuracy: &Accuracy) -> Result<Vec<Solved>, Error> {
-        let work = |l: u32| (self.forecast.seconds(l, accuracy.digits, self.forced) * 1e6) as u64;
+        let work =
+            |l: u32| (self.forecast.seconds(l, accuracy.digits, accuracy.number) * 1e6) as u64;
         let total = degrees
             .iter()
             .fold(self.done.load(Ordering::Relaxed), |total, &l| {

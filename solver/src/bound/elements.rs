@@ -37,6 +37,13 @@ pub(super) fn program(lookup: Lookup) -> Result<&'static Program, Error> {
         .ok_or_else(|| Error::Numerical("the formula files lack a kernel for bound orbits".into()))
 }
 
+/// The size of a factor, which is left out if it is zero.
+fn unless_zero(factor: Widest) -> Size {
+    Some(Size::of(factor))
+        .filter(|&size| size > Size::ZERO)
+        .unwrap_or(Size(0.0))
+}
+
 impl Inputs {
     pub fn prepare(&self, program: &'static Program) -> Prepared<Widest> {
         self.1.program(program).prepare_flat(&self.0.flatten())
@@ -88,6 +95,17 @@ impl Elements {
     /// The largest |cos θ|.
     pub(super) fn tilt(&self) -> f64 {
         (Widest::integer(1) - self.x * self.x).sqrt().rough()
+    }
+
+    /// The amplitude of the faintest first sideband, in n or in k, over that of its carrier.
+    pub(super) fn sidebands(&self) -> Size {
+        let tilt = (Widest::integer(1) - self.x * self.x).sqrt();
+        unless_zero(self.e) * unless_zero(tilt)
+    }
+
+    /// How far below its terms a sum may lie that would vanish if e, the tilt, x or the spin did.
+    pub(super) fn nearness_to_symmetry(&self) -> Size {
+        self.sidebands() * self.sidebands() * unless_zero(self.x) * unless_zero(self.spin)
     }
 
     pub(super) fn inputs(&self) -> Inputs {

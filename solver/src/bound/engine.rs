@@ -2,14 +2,20 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use rayon::prelude::*;
+
+use super::absorption::Absorption;
 use super::batch::{Batch, Integrals, Room, Solver};
 use super::geodesic::{Geodesic, Path};
+use super::given::ModeRange;
 use super::harmonics::DegreeHarmonics;
 use super::outline::{Outline, Row, grid_size};
 use super::profile::Profile;
 use super::rows::{RowSearch, SolvedRow};
-use super::scan::{Measure, Scan, Tally, tally};
+use super::scan::Scan;
 use super::spectrum::{ListedWave, Listing, WaveSink};
+use super::stopwatch::Stopwatch;
+use super::tally::{Measure, Tally, tally};
 use super::task::{Cut, DISPLACED, Degree, GUARD_BITS, Kind, Task};
 use super::terms::{Terms, averaged};
 use super::waves::Radiator;
@@ -23,12 +29,20 @@ const MOST_INTERVALS: usize = 1 << 16;
 /// An engine of any number type.
 pub(super) trait AnyEngine: Send + Sync {
     fn degree(&self, l: u32, cut: &Cut) -> Result<Degree, Error>;
+    /// The terms of each range of modes. All have the same degree.
+    fn given(&self, ranges: &[ModeRange], cut: &Cut) -> Result<Vec<Degree>, Error>;
     /// Solves the degrees from the lowest up, one for each cut, and lists their waves.
     fn list(&self, cuts: &[&Cut], sink: &mut WaveSink<'_>) -> Result<(), Error>;
 }
 
-/// Makes an engine, whose coefficients are right to so many bits.
-pub(super) struct Start<'a>(pub &'a Task<'a>, pub &'a Outline, pub u32);
+/// Makes an engine.
+pub(super) struct Start<'a> {
+    pub task: &'a Task<'a>,
+    pub outline: &'a Outline,
+    pub stopwatch: &'a Stopwatch,
+    /// The accuracy of its coefficients.
+    pub bits: u32,
+}
 
 enum Summand<V: Lanes> {
     Waves(Box<Radiator<V>>),
@@ -39,6 +53,7 @@ enum Summand<V: Lanes> {
 struct Engine<'a, V: Lanes> {
     task: &'a Task<'a>,
     outline: &'a Outline,
+    stopwatch: &'a Stopwatch,
     solver: Solver<V>,
     summand: Summand<V>,
     /// The accuracy of the geodesic.
@@ -50,7 +65,7 @@ impl<'a> Job for Start<'a> {
     const FEW_TYPES: bool = true;
 
     fn run<V: Lanes>(self) -> Self::Output {
-        let Self(task, outline, wanted) = self;
+        let (task, wanted) = (self.task, self.bits);
         let bits = wanted + GUARD_BITS;
         let mut path = Path::new(Geodesic::new(task.elements, bits)?)?;
         if task
@@ -84,7 +99,8 @@ impl<'a> Job for Start<'a> {
         };
         Ok(Box::new(Engine::<V> {
             task,
-            outline,
+            outline: self.outline,
+            stopwatch: self.stopwatch,
             solver: Solver::new(path, &averaged, orders, wanted)?,
             summand,
             bits,
@@ -105,6 +121,28 @@ struct RowSum<'a, V: Lanes> {
     /// The derivatives of the Hertz potential at each point, for a profile.
     field: Vec<Complex<V>>,
     waves: Option<Vec<ListedWave<V::Scalar>>>,
+}
+
+impl<'a, V: Lanes> RowSum<'a, V> {
+    fn new(l: u32, row: Row, harmonics: &'a DegreeHarmonics<'a, V>, cut: &'a Cut) -> Self {
+        Self {
+            l,
+            row,
+            harmonics,
+            cut,
+            room: Room::new(),
+            refinement: 1.0,
+            values: vec![V::integer(0); cut.thresholds.len()],
+            field: Vec::new(),
+            waves: None,
+        }
+    }
+}
+
+fn across_lanes<V: Lanes>(value: &V) -> Widest {
+    (0..V::COUNT).fold(Widest::integer(0), |sum, lane| {
+        sum + value.lane(lane).to_widest()
+    })
 }
 
 /// Turns a batch's integrals into each observable's terms.
@@ -160,6 +198,15 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
 
     /// Adds `count` modes from n = `first` on to a row.
     fn add_modes(
+        &self,
+        sum: &mut RowSum<'_, V>,
+        first: i32,
+        count: usize,
+    ) -> Result<Vec<Measure>, Error> {
+        self.stopwatch.time(|| self.add_batch(sum, first, count))
+    }
+
+    fn add_batch(
         &self,
         sum: &mut RowSum<'_, V>,
         first: i32,
@@ -259,11 +306,14 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
     fn row<'t>(
         &self,
         mut sum: RowSum<'_, V>,
+        absorption: Option<&Absorption>,
         totals: &'t Totals<V>,
     ) -> Result<SolvedRow<'t>, Error> {
         let (row, thresholds) = (sum.row, &sum.cut.thresholds);
+        let nothing =
+            || -> SolvedRow<'t> { (vec![Tally::ZERO; thresholds.len()], Box::new(|| ())) };
         let Some(first) = self.solver.first_mode(row, self.task.kind != Kind::Waves) else {
-            return Ok((vec![Tally::ZERO; thresholds.len()], Box::new(|| ())));
+            return Ok(nothing());
         };
         sum.field = vec![Complex::integer(0); self.lengths()[0]];
         let tallies = if self.task.elements.is_spherical() {
@@ -276,7 +326,13 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
                 lanes: V::COUNT,
                 thresholds,
                 fades_downwards: self.task.kind == Kind::Waves,
+                corotation: absorption
+                    .and(Some(self.outline.corotation(row)).filter(|&n| n > first)),
+                absorption,
             };
+            if scan.is_out_of_reach(sum.cut.bits) {
+                return Ok(nothing());
+            }
             scan.run(&mut |first, count| self.add_modes(&mut sum, first, count))?
         };
         let values = if let Summand::Along(profile) = &self.summand {
@@ -303,34 +359,27 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
     fn solve(&self, l: u32, cut: &Cut, lists: bool) -> Result<(Degree, Vec<ListedWave<T>>), Error> {
         let (elements, harmonics) = (&self.task.elements, self.solver.harmonics.degree(l));
         let totals: Totals<V> = Mutex::new((vec![V::integer(0); self.lengths()[1]], Vec::new()));
+        let absorption = match &self.summand {
+            Summand::Waves(radiator) => radiator.absorption(l, self.task.wanted),
+            _ => None,
+        };
         let search = RowSearch {
             l: l as i32,
-            x: elements.x.rough(),
-            sense: elements.sense(),
+            outline: self.outline,
+            absorption: absorption.as_ref().filter(|_| elements.has_spin()),
             is_planar: cut.is_planar,
             is_near_field: self.task.kind != Kind::Waves,
             thresholds: &cut.thresholds,
         };
         let found = search.run(&|row| {
             let sum = RowSum {
-                l,
-                row,
-                harmonics: &harmonics,
-                cut,
-                room: Room::new(),
-                refinement: 1.0,
                 values: vec![V::integer(0); self.lengths()[1]],
-                field: Vec::new(),
                 waves: lists.then(Vec::new),
+                ..RowSum::new(l, row, &harmonics, cut)
             };
-            self.row(sum, &totals)
+            self.row(sum, absorption.as_ref(), &totals)
         })?;
         let (values, waves) = totals.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let across_lanes = |value: &V| {
-            (0..V::COUNT).fold(Widest::integer(0), |sum, lane| {
-                sum + value.lane(lane).to_widest()
-            })
-        };
         let values = match &self.summand {
             Summand::Along(profile) => profile.unpack(&values),
             _ => values.iter().map(across_lanes).collect(),
@@ -346,6 +395,14 @@ impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
     }
 }
 
+/// Apart from the engine, so that the thread pool's code is not compiled for each number type.
+fn each_range(
+    ranges: &[ModeRange],
+    terms: &(dyn Fn(&ModeRange) -> Result<Degree, Error> + Sync),
+) -> Result<Vec<Degree>, Error> {
+    ranges.par_iter().with_max_len(1).map(terms).collect()
+}
+
 /// A mode's aliasing may be this share of the threshold for a whole row.
 const ALIAS_SHARE: f64 = 0.03;
 /// Each batch tries this share of the extra samples that the last one needed.
@@ -354,6 +411,27 @@ const RELAXATION: f64 = 0.97;
 impl<T: Real, V: Lanes<Scalar = T>> AnyEngine for Engine<'_, V> {
     fn degree(&self, l: u32, cut: &Cut) -> Result<Degree, Error> {
         Ok(self.solve(l, cut, false)?.0)
+    }
+
+    fn given(&self, ranges: &[ModeRange], cut: &Cut) -> Result<Vec<Degree>, Error> {
+        let harmonics = self.solver.harmonics.degree(ranges[0].l);
+        let terms = |&ModeRange { l, m, k, ref n, .. }: &ModeRange| {
+            let mut sum = RowSum::new(l, Row { m, k }, &harmonics, cut);
+            let (mut measures, last) = (Vec::new(), *n.end());
+            if let Some(first) = self.solver.first_mode(sum.row, false) {
+                for n in (first.max(*n.start())..=last).step_by(V::COUNT) {
+                    let count = V::COUNT.min((last + 1 - n) as usize);
+                    measures.extend(self.add_modes(&mut sum, n, count)?);
+                }
+            }
+            measures.extend(cut.thresholds.iter().map(|_| Measure::ZERO));
+            Ok(Degree {
+                values: sum.values.iter().map(across_lanes).collect(),
+                tallies: tally(&measures, cut.thresholds.len()),
+                off_plane: Vec::new(),
+            })
+        };
+        each_range(ranges, &terms)
     }
 
     fn list(&self, cuts: &[&Cut], sink: &mut WaveSink<'_>) -> Result<(), Error> {

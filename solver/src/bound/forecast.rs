@@ -12,6 +12,12 @@ use crate::number::NumberType;
 /// Fluxes fall by this many digits for each degree, times dτ/dt squared over the lapse at periastron,
 /// plus the second number for each decade of radius beyond the third.
 const FLUX_DECAY: (f64, f64, f64) = (0.82, 0.85, 12.0);
+/// That holds for the near field. The waves of an orbit in the throat of a fast-spinning hole keep
+/// falling where the lapse vanishes: by the first number plus the second times the lapse, over the
+/// square of the particle's Lorentz factor.
+const THROAT_DECAY: (f64, f64) = (0.14, 0.69);
+/// The errors of this many degrees of a flux fit within one guard digit.
+const DEGREES_PER_GUARD_DIGIT: f64 = 20.0;
 /// A fit reaches `gain * lmax^GAIN_POWER` digits. The gain is built like the decay, from dτ/dt.
 const FIT_GAIN: (f64, f64, f64) = (0.8, 0.42, 7.0);
 const GAIN_POWER: f64 = 0.85;
@@ -23,7 +29,7 @@ const FIT_LOSS: (f64, f64) = (2.5, 0.45);
 const ROUND_OFF_DIGITS: f64 = 3.5;
 /// The digits by which the terms of a profile exceed their sum.
 const PROFILE_CANCELLATION: f64 = 4.0;
-/// A row has this many modes at least. Beyond that it has, in units of the whirl, so many for
+/// A row has this many modes at least. Beyond that it has, in units of the bandwidth, so many for
 /// each degree and for each digit.
 const ROW_LENGTH: (f64, f64, f64) = (8.0, 0.5, 1.2);
 /// The seconds for a mode in doubles: to solve it, for each radial sample, and for each point of a profile.
@@ -49,6 +55,12 @@ pub(super) fn digits_of(number: NumberType) -> f64 {
 impl<'a> Forecast<'a> {
     pub fn new(task: &Task<'_>, outline: &'a Outline) -> Self {
         let decades = |beyond: f64| (outline.periastron / beyond).log10().max(0.0);
+        let near_decay = if task.kind == Kind::Waves {
+            (THROAT_DECAY.0 + THROAT_DECAY.1 * outline.lapse)
+                * (outline.slowing / outline.lapse).powi(2)
+        } else {
+            FLUX_DECAY.0 * outline.slowing.powi(2) / outline.lapse
+        };
         Self {
             outline,
             kind: task.kind,
@@ -58,8 +70,7 @@ impl<'a> Forecast<'a> {
                 .map(|observable| observable.derivatives)
                 .max()
                 .unwrap_or(0),
-            decay: FLUX_DECAY.0 * outline.slowing.powi(2) / outline.lapse
-                + FLUX_DECAY.1 * decades(FLUX_DECAY.2),
+            decay: near_decay + FLUX_DECAY.1 * decades(FLUX_DECAY.2),
             gain: FIT_GAIN.0 * outline.slowing * (1.0 + FIT_GAIN.1 * decades(FIT_GAIN.2)),
         }
     }
@@ -74,10 +85,12 @@ impl<'a> Forecast<'a> {
         }
     }
 
-    /// The degree at which a sum that ends at `lmax` will have gained so many digits.
-    pub fn lmax_after(&self, lmax: u32, digits: f64) -> f64 {
+    /// The degree at which a sum that ends at `lmax` will have gained so many digits. A flux
+    /// may have shown its `decay`.
+    pub fn lmax_after(&self, lmax: u32, digits: f64, decay: Option<f64>) -> f64 {
+        let decay = decay.filter(|decay| decay.is_finite() && *decay > self.decay / 4.0);
         match self.kind {
-            Kind::Waves => f64::from(lmax) + digits / self.decay,
+            Kind::Waves => f64::from(lmax) + digits / decay.unwrap_or(self.decay),
             _ => (f64::from(lmax).powf(GAIN_POWER) + digits / self.gain).powf(1.0 / GAIN_POWER),
         }
     }
@@ -93,7 +106,9 @@ impl<'a> Forecast<'a> {
     /// How many more digits than the result each degree needs.
     pub fn guard_digits(&self, digits: f64) -> f64 {
         if self.kind == Kind::Waves {
-            1.0
+            1.0 + (self.lmax_for(digits) / DEGREES_PER_GUARD_DIGIT)
+                .log10()
+                .max(0.0)
         } else {
             FIT_LOSS.0 + FIT_LOSS.1 * digits
         }
@@ -134,7 +149,7 @@ impl<'a> Forecast<'a> {
         let (rows, mut mode) = (in_plane * spread, MODE_SECONDS.0);
         let mut length = 4.0;
         if !elements.is_spherical() {
-            let reach = self.outline.whirl() * departure(self.outline);
+            let reach = self.outline.bandwidth() * departure(self.outline);
             length = ROW_LENGTH.0 + reach * (ROW_LENGTH.1 * degree + ROW_LENGTH.2 * depth);
             mode += MODE_SECONDS.1 * length;
         }

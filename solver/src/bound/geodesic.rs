@@ -200,6 +200,11 @@ impl<W: Real + Elementary> Geodesic<W> {
         Ok([all.azimuthal, all.polar, radial].map(W::from_widest))
     }
 
+    /// The radial period in Mino time, over that of a small oscillation.
+    pub fn lingering(&self) -> W {
+        self.radial.amplitude.period()
+    }
+
     pub fn mean_radial_time(&self) -> W {
         radial_rates::gather(&self.samples[0].means).time
     }

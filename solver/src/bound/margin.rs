@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::completion::Completion;
-use super::scan::Tally;
+use super::tally::Tally;
 use super::task::{Degree, Kind, Task};
 use super::terms::Contribution;
 use crate::Error;
@@ -21,6 +21,10 @@ const LARGEST_FIT_MARGIN: f64 = 32.0;
 /// settle on a wrong value. The error then covers this many times the terms that radiation stands for.
 const ASYMPTOTIC_DIGITS: f64 = 2.0;
 const UNSEEN_MARGIN: f64 = 100.0;
+/// Where each of the last few degrees of a flux is far smaller than its terms, as x_dot is at small
+/// spin, the later ones are taken to keep at most this many times that share.
+const CANCELLING_DEGREES: usize = 4;
+const CANCELLATION_MARGIN: f64 = 10.0;
 
 /// One observable's sum.
 #[derive(Clone)]
@@ -29,6 +33,8 @@ pub(crate) struct Total {
     pub values: Vec<Bounded<Widest>>,
     /// The share of the error that comes from the degrees that were summed.
     pub(super) within_degrees: Size,
+    /// The digits by which the last degrees of a flux fell, each. It only steers the search.
+    pub(super) decay: Option<f64>,
 }
 
 impl Total {
@@ -103,6 +109,7 @@ impl Summation<'_> {
             return Total {
                 values: self.regularized(channel, 0..self.completions[channel].values.len(), 1.0),
                 within_degrees,
+                decay: None,
             };
         }
         // The sizes fall smoothly even where the terms change sign.
@@ -124,10 +131,27 @@ impl Summation<'_> {
         Total {
             values: vec![Bounded {
                 value,
-                error: within_degrees + remainder,
+                error: within_degrees + remainder * self.uncancelled_share(channel),
             }],
             within_degrees,
+            decay: self.decay(channel),
         }
+    }
+
+    /// A bound on a later degree of a flux over the sum of its terms' sizes.
+    fn uncancelled_share(&self, channel: usize) -> Size {
+        let share = |degree: &&Degree| {
+            let tally = &degree.tallies[channel];
+            (Size::of(degree.values[channel]) + degree_error(Kind::Waves, tally)) / tally.size
+        };
+        let last = self.degrees.iter().rev().take(CANCELLING_DEGREES);
+        let share = last.map(share).fold(Size::ZERO, Size::max) * CANCELLATION_MARGIN;
+        Size(share.0.min(0.0))
+    }
+
+    fn decay(&self, channel: usize) -> Option<f64> {
+        let [earlier, _, last] = self.degrees.last_chunk()?;
+        Some((last.tallies[channel].size / earlier.tallies[channel].size).digits() / 2.0)
     }
 
     /// The error that a fit would have at its worst point if the modes were far more accurate.

@@ -29,9 +29,11 @@ mod terms;
 mod waves;
 
 // One degree.
+mod absorption;
 mod engine;
 mod rows;
 mod scan;
+mod tally;
 mod task;
 
 // All degrees.
@@ -39,13 +41,18 @@ mod checkpoint;
 mod closed;
 mod degrees;
 mod forecast;
+mod given;
 mod margin;
 mod plan;
 mod search;
+mod stopwatch;
 
+pub(crate) use absorption::ENERGY_FLUXES;
 pub(crate) use closed::{check, search};
 pub(crate) use constants::{Constants, OrbitInputs};
 pub(crate) use elements::Elements;
+pub use given::ModeRange;
+pub(crate) use given::sum_given;
 pub(crate) use plan::Demand;
 pub(crate) use search::Sums;
 pub(crate) use spectrum::WaveRecord;

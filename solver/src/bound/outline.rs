@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, LN_2};
 
-use selfforce_expressions::bound::kernels::depth;
+use selfforce_expressions::bound::kernels::{corotation, depth};
 
 use super::elements::{Elements, program};
 use super::geodesic::Geodesic;
@@ -14,11 +14,10 @@ use crate::number::{Big, Complex, Lanes};
 const STATIONS: usize = 12;
 /// The bits to which it is surveyed.
 const SURVEY_BITS: u32 = 40;
-/// The width of a peak in the spectrum over n, in units of the angular speed at periastron.
+/// The width of a peak in the spectrum over n, in units of the orbit's bandwidth.
 const PEAK_WIDTH: f64 = 0.6;
-/// While e times the square of that speed over Ω_r is below this, the radial motion is a small
-/// oscillation, even beside the ISCO. Its spectrum has no wide peaks.
-const HARMONIC_MOTION: f64 = 0.1;
+/// The angular speed of a slightly eccentric orbit varies by up to this many times e.
+const SPEED_SWING: f64 = 4.0;
 /// Samples beyond the fastest turning of a mode's phase.
 const SPARE_INTERVALS: f64 = 5.0;
 
@@ -44,7 +43,13 @@ pub(super) struct Outline {
     pub elements: Elements,
     /// Ω_φ, Ω_θ and Ω_r.
     frequencies: [f64; 3],
+    horizon_frequency: f64,
     mean_time: f64,
+    /// The radial period in Mino time, over that of a small oscillation. It diverges as a logarithm
+    /// at the separatrix.
+    lingering: f64,
+    /// Multiplies the samples of every mode.
+    oversampling: f64,
     stations: Vec<Station>,
     pub periastron: f64,
     /// The distance of the apastron from r = M over that of the periastron.
@@ -89,8 +94,23 @@ impl Outline {
             geodesic.radial_rates(geodesic.turning.periastron),
         );
         let [inner, outer] = [turning.periastron, turning.apastron].map(|r| r - Big::constant(1.0));
+        let unit = Big::constant(1.0);
+        let over_horizon_frame = corotation::evaluate(
+            &geodesic
+                .inputs
+                .prepare_in::<Big<3>>(program(corotation::program)?),
+            &degree(0),
+            &corotation::Input {
+                em: unit,
+                frequency: unit,
+            },
+        )
+        .cancellation;
         Ok(Self {
             elements,
+            horizon_frequency: (over_horizon_frame / (unit + over_horizon_frame)).rough(),
+            lingering: geodesic.lingering().rough(),
+            oversampling: 1.0,
             frequencies: geodesic.frequencies()?.map(Lanes::rough),
             mean_time: known.upsilon_t.rough(),
             stations: (0..=STATIONS).map(station).collect(),
@@ -110,17 +130,33 @@ impl Outline {
         })
     }
 
-    /// The angular speed at periastron over Ω_r.
-    pub fn whirl(&self) -> f64 {
+    pub fn oversampled(self, oversampling: f64) -> Self {
+        Self {
+            oversampling,
+            ..self
+        }
+    }
+
+    /// The harmonics of Ω_r that the passage of the periastron holds. As a rule that is the angular
+    /// speed there over Ω_r. But beside the ISCO an orbit makes many turns while hardly changing,
+    /// and only the change counts.
+    pub fn bandwidth(&self) -> f64 {
         let [_, polar, radial] = self.frequencies;
-        polar * self.mean_time / (radial * (self.mean_time + self.stations[0].time))
+        let haste = self.mean_time / (self.mean_time + self.stations[0].time);
+        let whirl = haste * polar / radial;
+        whirl.min(haste * self.lingering + SPEED_SWING * self.elements.e.rough() * whirl)
     }
 
     /// How many neighbours in n it takes to tell a tail from a gap in the spectrum.
     pub fn window(&self) -> usize {
-        let is_harmonic = self.elements.e.rough() * self.whirl().powi(2) < HARMONIC_MOTION;
-        let width = if is_harmonic { 0.0 } else { self.whirl() };
-        (PEAK_WIDTH * width).ceil().max(2.0) as usize
+        (PEAK_WIDTH * self.bandwidth()).ceil().max(2.0) as usize
+    }
+
+    /// The least n whose frequency exceeds mΩ_H.
+    pub fn corotation(&self, Row { m, k }: Row) -> i32 {
+        let [azimuthal, polar, radial] = self.frequencies;
+        let lag = f64::from(m) * (self.horizon_frequency - azimuthal) - f64::from(k) * polar;
+        ((lag / radial).floor() + 1.0).clamp(-1e9, 1e9) as i32
     }
 
     /// The range of n in which the phase is stationary somewhere on the orbit. The spectrum may
@@ -149,7 +185,7 @@ impl Outline {
             (phase.abs() + frequency * at.tortoise / (self.frequencies[2] * self.mean_time))
                 * at.spacing
         };
-        self.stations.iter().map(rate).fold(0.0, f64::max) + SPARE_INTERVALS
+        (self.stations.iter().map(rate).fold(0.0, f64::max) + SPARE_INTERVALS) * self.oversampling
     }
 
     /// The polar samples that leave a row's aliasing below 2^-bits. Its harmonic holds spherical
@@ -175,6 +211,6 @@ impl Outline {
         );
         let (centre, k) = (f64::from(-self.elements.sense() * m), f64::from(k));
         let furthest = (k - (centre - far).max(-near)).max((centre + far).min(near) - k);
-        grid_size(furthest / 2.0 + 1.0)
+        grid_size((furthest / 2.0 + 1.0) * self.oversampling)
     }
 }

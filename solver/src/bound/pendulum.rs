@@ -35,6 +35,12 @@ impl<W: Real + Elementary> Amplitude<W> {
         Self { moduli }
     }
 
+    /// 2K/π, the period over that of a small oscillation.
+    pub fn period(&self) -> W {
+        let one = W::integer(1);
+        (self.moduli.iter()).fold(one, |period, &[modulus, _]| period * (one + modulus))
+    }
+
     /// exp(i angle), from exp(i u).
     pub fn at(&self, mut point: Complex<W>) -> Complex<W> {
         let (one, mut delta) = (W::integer(1), W::integer(1));

@@ -6,9 +6,11 @@ use super::task::{Kind, Task};
 use crate::Error;
 use crate::number::NumberType;
 
-/// Across the orbit a solution of a higher degree would leave the range of a double.
+/// A field of a higher degree would leave the range of a double as it is continued across the orbit.
 const MOST_VARIATION_DIGITS: f64 = 140.0;
-const MOST_LMAX: u32 = 400;
+const MOST_FIELD_LMAX: u32 = 400;
+/// Before they are normalized, the harmonics grow as 2^l, which a double must hold.
+const MOST_LMAX: u32 = 1000;
 /// The fewest degrees from which the error of a flux and that of a fit can be estimated.
 const LEAST_LMAX: [u32; 2] = [5, 12];
 /// Without digits to reach, the modes are wanted to within this many digits of the round-off.
@@ -29,8 +31,11 @@ pub(super) fn least_lmax(task: &Task<'_>, demand: &Demand) -> u32 {
     LEAST_LMAX[usize::from(task.kind != Kind::Waves)].max(demand.lmin.map_or(0, |lmin| lmin + 4))
 }
 
-pub(super) fn most_lmax(outline: &Outline) -> u32 {
-    MOST_LMAX.min((MOST_VARIATION_DIGITS / outline.breadth.log10()) as u32)
+pub(super) fn most_lmax(task: &Task<'_>, outline: &Outline) -> u32 {
+    if task.kind == Kind::Waves {
+        return MOST_LMAX;
+    }
+    MOST_FIELD_LMAX.min((MOST_VARIATION_DIGITS / outline.breadth.log10()) as u32)
 }
 
 /// The digits that each degree needs, and the last degree. Refuses a request that is out of reach.
@@ -53,17 +58,20 @@ pub(super) fn plan(
         (None, Some(number)) if number > NumberType::Double => reach,
         (None, _) => reach.min(guarded(forecast.digits_at(lmax))),
     };
-    let hours = forecast.hours(lmax.min(10 * MOST_LMAX), depth, demand.number);
+    // Degrees that only gauge the remainder of a flux cost next to nothing.
+    let only_gauges = task.kind == Kind::Waves && digits.is_none();
+    let costly = demand.lmax.filter(|_| only_gauges).unwrap_or(lmax);
+    let hours = forecast.hours(costly.min(4 * MOST_LMAX), depth, demand.number);
     if hours.is_nan() || hours > demand.hours {
         return Err(Error::InvalidInput(format!(
             "this request would take about {} core-hours, with l up to {lmax}, and the limit is {}; ask for fewer digits, or raise max_hours",
             two_digits(hours),
             demand.hours
         )));
-    } else if lmax > most_lmax(outline) {
+    } else if lmax > most_lmax(task, outline) {
         return Err(Error::InvalidInput(format!(
             "this request needs l up to about {lmax}, and the limit on this orbit is {}; ask for fewer digits or degrees",
-            most_lmax(outline)
+            most_lmax(task, outline)
         )));
     }
     Ok((depth, lmax))

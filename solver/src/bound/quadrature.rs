@@ -110,8 +110,9 @@ pub(super) struct RadialSamples<'a, V: Lanes> {
     pub jets: &'a [Complex<V>],
     /// About the factor by which a derivative along t, θ or φ enlarges a mode.
     pub steepness: V::Rough,
-    /// The relative error of the solutions and the phases, in units of the round-off.
+    /// The relative error of the solutions and the phases, in units of `round_off`.
     pub error: V::Rough,
+    pub round_off: V::Scalar,
 }
 
 pub(super) struct Quadrature<V: Lanes> {
@@ -291,10 +292,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Quadrature<V> {
         samples: &RadialSamples<'_, V>,
     ) -> (Vec<[Integral<V>; 2]>, bool) {
         let [even, odd] = self.separation.radial_ranks();
-        let (round_off, length) = (
-            V::splat(T::power_of_two(-(T::BITS as i32))),
-            self.separation.length.rough(),
-        );
+        let (round_off, length) = (V::splat(samples.round_off), self.separation.length.rough());
         V::vectorize(
             #[inline(always)]
             || {
@@ -378,10 +376,21 @@ impl<T: Real, V: Lanes<Scalar = T>> Quadrature<V> {
 /// The share of the factorization's largest error that an average over the orbit keeps.
 const COEFFICIENT_NOISE: f64 = 0.125;
 
+/// What stands in for zero under a root or in a divisor. It is far below the round-off of any term.
+#[inline(always)]
+pub(super) fn least_divisor<V: Lanes>() -> V {
+    let has_range_of_double = V::COUNT > 1 || V::Scalar::BITS == f64::MANTISSA_DIGITS;
+    if has_range_of_double {
+        V::constant(f64::MIN_POSITIVE)
+    } else {
+        V::splat(V::Scalar::power_of_two(-4 * V::Scalar::BITS as i32))
+    }
+}
+
 /// Doubling the samples at least squares the relative error of the trapezoid rule, once they
 /// resolve the phase. The power 3/4, in place of 1, leaves a margin.
 #[inline(always)]
 fn aliasing_gain<V: Lanes>(relative_error: V) -> V {
-    let root = relative_error.max(V::constant(f64::MIN_POSITIVE)).sqrt();
+    let root = relative_error.max(least_divisor()).sqrt();
     root * root.sqrt()
 }

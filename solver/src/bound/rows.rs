@@ -2,18 +2,26 @@
 //!
 //! It spreads outwards from a few rows until a rim of faint ones encloses the rest. The rim is two
 //! rows thick, since parity and the zeros of the harmonics can make any one row faint.
+//!
+//! Corotation cuts a valley through the horizon flux, which at high spin is wider than any rim. So
+//! the search also starts on each side of it, and climbs to that side's peak.
 
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::outline::Row;
-use super::scan::Tally;
+use super::absorption::Absorption;
+use super::outline::{Outline, Row};
+use super::tally::{Tally, add_all};
 use crate::Error;
-use crate::number::Size;
+use crate::number::{Lanes, Size};
 
 /// The rows beyond the rim are counted as this many times the rim.
 const BEYOND_RIM: f64 = 1.0;
+/// A side's peak may lie above the strongest row that is known there by this many digits, and by
+/// this many more for each degree.
+const CLIMB_DIGITS: f64 = 1.0;
+const CLIMB_DIGITS_PER_DEGREE: f64 = 0.25;
 
 /// A solved row: a tally for each observable, and the act of adding its values to the degree's.
 /// Rows are added in a fixed order, so that the sum does not depend on the threads.
@@ -21,14 +29,14 @@ pub(super) type SolvedRow<'a> = (Vec<Tally>, Box<dyn FnOnce() + Send + 'a>);
 
 pub(super) struct RowSearch<'a> {
     pub l: i32,
-    /// The cosine of the inclination, and its sign.
-    pub x: f64,
-    pub sense: i32,
+    pub outline: &'a Outline,
     /// Whether only k = 0 is wanted.
     pub is_planar: bool,
     /// Whether every harmonic of the orbital plane matters, and not just the fastest ones.
     pub is_near_field: bool,
     pub thresholds: &'a [Size],
+    /// For the waves of a hole that spins.
+    pub absorption: Option<&'a Absorption>,
 }
 
 /// The tallies of a degree, and the sizes of its rows with k ≠ 0.
@@ -37,35 +45,76 @@ pub(super) struct Found {
     pub off_plane: Vec<Size>,
 }
 
+/// The row with the greatest horizon flux so far, on one side of corotation.
+#[derive(Clone, Copy)]
+struct Summit {
+    row: Row,
+    flux: Size,
+}
+
 impl RowSearch<'_> {
-    /// The harmonic of order j in the orbit's own plane is strongest near m = j x, and has k = j − |m|.
-    fn seeds(&self) -> Vec<Row> {
-        let row = |j: i32| {
-            let m = if self.is_planar {
-                self.sense * j
-            } else {
-                (f64::from(j) * self.x).round() as i32
-            };
-            Row {
-                m,
-                k: j - self.sense * m,
-            }
+    fn sense(&self) -> i32 {
+        self.outline.elements.sense()
+    }
+
+    /// The row in which the harmonic of order j in the orbit's own plane has this m.
+    fn row(&self, j: i32, m: f64) -> Row {
+        let m = if self.is_planar {
+            self.sense() * j
+        } else {
+            m.round() as i32
         };
+        Row {
+            m,
+            k: j - self.sense() * m,
+        }
+    }
+
+    /// The harmonic of order j is strongest near m = j x.
+    fn seeds(&self) -> Vec<Row> {
+        let x = self.outline.elements.x.rough();
         (if self.is_near_field { -1 } else { self.l - 1 }..=self.l)
-            .map(row)
+            .map(|j| self.row(j, f64::from(j) * x))
             .collect()
     }
 
+    /// Rows far from corotation. Tilting the plane takes order j to the orders m between
+    /// l cos(acos(j/l) ± ι), and these are the ends of that range, for a slow and a middling j.
+    fn outposts(&self) -> Vec<Row> {
+        if self.absorption.is_none() {
+            return Vec::new();
+        } else if self.is_planar {
+            return vec![self.row(0, 0.0)];
+        }
+        let (degree, inclination) = (f64::from(self.l), self.outline.elements.x.rough().acos());
+        let ends = |j: i32| {
+            let angle = (f64::from(j) / degree).acos();
+            [angle - inclination, angle + inclination].map(|end| self.row(j, degree * end.cos()))
+        };
+        // The orders of the parity of l are the stronger ones.
+        let orders = [self.l - 2 * (3 * self.l / 8), self.l - 2 * (self.l / 6)];
+        orders.into_iter().flat_map(ends).collect()
+    }
+
     fn neighbours(&self, Row { m, k }: Row) -> impl Iterator<Item = Row> {
-        let directions = &[(1, 0), (0, 1), (1, -self.sense)][..if self.is_planar { 1 } else { 3 }];
+        let directions = [(1, 0), (0, 1), (1, -self.sense())];
         let along = |&(across, up): &(i32, i32)| {
             [-2, -1, 1, 2].map(|steps| Row {
                 m: m + steps * across,
                 k: k + steps * up,
             })
         };
+        let directions = &directions[..if self.is_planar { 1 } else { 3 }];
         let rows: Vec<Row> = directions.iter().flat_map(along).collect();
         rows.into_iter().filter(|row| row.m.abs() <= self.l)
+    }
+
+    /// Whether a side's peak may count, from the strongest row that is known there.
+    fn is_worth_climbing(&self, summit: &Summit) -> bool {
+        let digits = CLIMB_DIGITS + CLIMB_DIGITS_PER_DEGREE * f64::from(self.l);
+        let peak = summit.flux / Size::from_digits(digits);
+        self.absorption
+            .is_some_and(|absorption| absorption.counts(peak, self.thresholds))
     }
 
     pub fn run<'a>(
@@ -82,8 +131,10 @@ impl RowSearch<'_> {
             .iter()
             .flat_map(|&seed| self.neighbours(seed))
             .chain(seeds.iter().copied())
+            .chain(self.outposts())
             .collect();
         let mut frontier: Vec<Row> = seen.iter().copied().collect();
+        let mut summits: [Option<Summit>; 2] = [None; 2];
         while !frontier.is_empty() {
             let solved: Vec<SolvedRow<'a>> = frontier
                 .par_iter()
@@ -103,14 +154,50 @@ impl RowSearch<'_> {
                         tally.truncation = tally.truncation + tally.size * BEYOND_RIM;
                     }
                 }
-                for (channel, tally) in tallies.iter().enumerate() {
-                    found.tallies[channel].add(tally);
-                    if row.k != 0 {
-                        found.off_plane[channel] = found.off_plane[channel] + tally.size;
+                self.raise_summit(&mut summits, row, &tallies);
+                add_all(&mut found.tallies, &tallies);
+                if row.k != 0 {
+                    for (size, tally) in found.off_plane.iter_mut().zip(&tallies) {
+                        *size = *size + tally.size;
                     }
                 }
             }
+            for summit in summits.iter().flatten() {
+                if self.is_worth_climbing(summit) {
+                    frontier.extend(
+                        self.neighbours(summit.row)
+                            .filter(|&next| seen.insert(next)),
+                    );
+                }
+            }
         }
+        self.bound_plateaus(&summits, &mut found.tallies);
         Ok(found)
+    }
+
+    fn raise_summit(&self, summits: &mut [Option<Summit>; 2], row: Row, tallies: &[Tally]) {
+        let Some(absorption) = self.absorption else {
+            return;
+        };
+        let Tally { size, noise, .. } = tallies[absorption.horizon];
+        let summit = &mut summits[usize::from(self.outline.corotation(row) > 0)];
+        if size > noise && summit.is_none_or(|summit| size > summit.flux) {
+            *summit = Some(Summit { row, flux: size });
+        }
+    }
+
+    /// A peak of the horizon flux is broad. Where even its top is faint, no rim measures the rest,
+    /// which is about l/2 rows wide in each direction.
+    fn bound_plateaus(&self, summits: &[Option<Summit>; 2], tallies: &mut [Tally]) {
+        let Some(absorption) = self.absorption else {
+            return;
+        };
+        let width = f64::from(self.l) / 2.0;
+        let rows = if self.is_planar { width } else { width * width };
+        for summit in summits.iter().flatten() {
+            if !absorption.counts(summit.flux, self.thresholds) {
+                absorption.leave_out(summit.flux * rows, tallies);
+            }
+        }
     }
 }

@@ -7,6 +7,7 @@ use super::margin::{Summation, Total, degree_error, round_off};
 use super::outline::Outline;
 use super::plan::{Demand, least_lmax, most_lmax, plan, two_digits};
 use super::spectrum::WaveSink;
+use super::stopwatch::Stopwatch;
 use super::task::{Degree, Kind, Task};
 use super::terms::Contribution;
 use crate::Error;
@@ -21,10 +22,16 @@ const CAUTION: f64 = 0.85;
 const AIM: f64 = 0.85;
 /// A value that is still lost in its error this many digits below the goal is taken to be zero.
 const ZERO_DEPTH: f64 = 3.0;
+/// An observable may lie this many powers of 1/r below its own terms.
+const WEAK_FIELD_POWERS: f64 = 3.0;
 /// A row's threshold over a degree's allowance, on an equatorial and on an inclined orbit.
 const THRESHOLD_SHARES: [f64; 2] = [0.1, 0.005];
 /// If quieter modes would shrink a fit's error by this factor, each degree gets so many more digits.
 const NOISE_BOUND: (f64, f64) = (6.0, 3.0);
+/// While the degrees' own errors are within this factor of the remainder, they blur its estimate.
+const BLURRED_REMAINDER: f64 = 30.0;
+/// Degrees that only gauge a flux's remainder get this many digits of the last one.
+const GAUGING_DIGITS: f64 = 4.0;
 
 /// A request that was admitted is given up once its forecast exceeds the limit by this factor.
 const OVERRUN: f64 = 3.0;
@@ -50,6 +57,8 @@ pub(crate) struct Sums {
     /// The widest type that any degree took.
     pub number: NumberType,
     pub observables: Vec<Summed>,
+    /// The time that it took, on one core.
+    pub hours: f64,
 }
 
 /// What one observable still needs.
@@ -76,6 +85,7 @@ struct Search<'a> {
     demand: Demand,
     outline: &'a Outline,
     forecast: &'a Forecast<'a>,
+    stopwatch: &'a Stopwatch,
     degrees: Degrees<'a>,
     /// For each wanted observable.
     aims: Vec<Aim>,
@@ -96,7 +106,8 @@ pub(crate) fn search(
         demand.number = demand.number.or(Some(NumberType::Double));
     }
     let (depth, forecast_lmax) = plan(task, &demand, &outline, &forecast)?;
-    let degrees = Degrees::new(task, &outline, &forecast, demand.number)?;
+    let stopwatch = Stopwatch::new(demand.hours);
+    let degrees = Degrees::new(task, &outline, &forecast, &stopwatch)?;
     let digits = demand.digits.map_or(depth, f64::from);
     let aim = |channel: usize| {
         let scale = degrees.pilot.tallies[channel].size;
@@ -123,6 +134,7 @@ pub(crate) fn search(
         demand,
         outline: &outline,
         forecast: &forecast,
+        stopwatch: &stopwatch,
         degrees,
         aims,
         solved: Vec::new(),
@@ -131,8 +143,9 @@ pub(crate) fn search(
     let first = demand
         .lmax
         .unwrap_or((CAUTION * f64::from(forecast_lmax)) as u32);
-    let sums = search.run(first.max(least_lmax(task, &demand)))?;
+    let mut sums = search.run(first.max(least_lmax(task, &demand)))?;
     if let Some(sink) = sink {
+        stopwatch.check()?;
         let cuts: Vec<_> = search
             .solved
             .iter()
@@ -146,16 +159,17 @@ pub(crate) fn search(
                 engine.list(&cuts, sink)
             })?;
     }
+    sums.hours = stopwatch.hours();
     Ok(sums)
 }
 
 impl Search<'_> {
     fn accuracy(&self) -> Accuracy {
-        let mut allowances: Vec<Size> = self
-            .aims
-            .iter()
-            .map(|aim| aim.error * Size::from_digits(aim.guard_digits))
-            .collect();
+        let allowance = |aim: &Aim| aim.error * Size::from_digits(aim.guard_digits);
+        self.accuracy_for(self.aims.iter().map(allowance).collect())
+    }
+
+    fn accuracy_for(&self, mut allowances: Vec<Size>) -> Accuracy {
         let digits = self
             .aims
             .iter()
@@ -174,7 +188,20 @@ impl Search<'_> {
             ),
             allowances,
             digits,
+            number: self.demand.number,
         }
+    }
+
+    /// The accuracy of the degrees beyond a forced `lmax`, if they serve only to gauge the remainder.
+    fn gauging_accuracy(&self, lmax: u32) -> Option<Accuracy> {
+        let digits = self.forecast.digits_at(lmax) + GAUGING_DIGITS;
+        let allowance = |aim: &Aim| aim.scale * Size::from_digits(digits);
+        let gauging = Accuracy {
+            number: None,
+            ..self.accuracy_for(self.aims.iter().map(allowance).collect())
+        };
+        let only_gauges = self.task.kind == Kind::Waves && self.demand.digits.is_none();
+        (only_gauges && digits < self.accuracy().digits).then_some(gauging)
     }
 
     fn number(&self) -> NumberType {
@@ -195,10 +222,16 @@ impl Search<'_> {
             .filter(|(_, solved)| solved.is_none())
             .map(|(l, _)| l)
             .collect();
-        for (l, solved) in missing
-            .iter()
-            .zip(self.degrees.solve(&missing, &self.accuracy())?)
-        {
+        let summed = missing.partition_point(|&l| l <= self.demand.lmax.unwrap_or(lmax));
+        let solved = match self.gauging_accuracy(lmax) {
+            Some(gauging) if summed < missing.len() => {
+                let mut solved = self.degrees.solve(&missing[..summed], &self.accuracy())?;
+                solved.extend(self.degrees.solve(&missing[summed..], &gauging)?);
+                solved
+            }
+            _ => self.degrees.solve(&missing, &self.accuracy())?,
+        };
+        for (l, solved) in missing.iter().zip(solved) {
             self.solved[(l - LOWEST_DEGREE) as usize] = Some(solved);
         }
         if let Some(Solved { cut, .. }) = &self.solved[0]
@@ -275,13 +308,7 @@ impl Search<'_> {
                 .get(channel)
                 .map_or(Size::ZERO, |completion| completion.scale),
         );
-        // Far from the hole, a part of the metric may honestly lie far below its own terms.
-        let weak_field = if self.task.kind == Kind::Waves {
-            0.0
-        } else {
-            3.0 * self.outline.periastron.log10()
-        };
-        let floor = scale * Size::from_digits(digits + ZERO_DEPTH + weak_field);
+        let floor = scale * Size::from_digits(digits + ZERO_DEPTH) * self.honest_cancellation();
         if error <= value * relative {
             Need::Nothing
         } else if error < value * 0.5 || error > scale * 0.01 {
@@ -290,6 +317,18 @@ impl Search<'_> {
             Need::Error((error * relative).max(floor * 0.5))
         } else {
             Need::IsZero
+        }
+    }
+
+    /// How far below its own terms a sum may lie without being zero. Far from the hole that is so
+    /// for parts of the metric, and for what only the spin brings about.
+    fn honest_cancellation(&self) -> Size {
+        let elements = &self.task.elements;
+        let weak_field = Size::from_digits(WEAK_FIELD_POWERS * self.outline.periastron.log10());
+        match self.task.kind {
+            Kind::Waves if elements.has_spin() => elements.nearness_to_symmetry() * weak_field,
+            Kind::Waves => elements.nearness_to_symmetry(),
+            _ => weak_field,
         }
     }
 
@@ -365,11 +404,13 @@ impl Search<'_> {
             self.aims[channel].guard_digits += NOISE_BOUND.1;
         }
         let solves_again = self.tighten(channel, total, lmax);
-        if solves_again && (is_fit || error < total.within_degrees + goal * 0.4) {
+        if solves_again && (is_fit || error < total.within_degrees * BLURRED_REMAINDER) {
             return Ok(lmax);
         }
         let missing = (goal / if error.is_finite() { error } else { aim.scale }).digits();
-        let wish = self.forecast.lmax_after(lmax, missing.max(0.0));
+        let wish = self
+            .forecast
+            .lmax_after(lmax, missing.max(0.0), total.decay);
         let next = (lmax + 1 + u32::from(is_fit))
             .max((f64::from(lmax) + CAUTION * (wish - f64::from(lmax))) as u32)
             .min(2 * lmax);
@@ -383,9 +424,10 @@ impl Search<'_> {
                     next.max(wish as u32)
                 ))
             }
-        } else if next > most_lmax(self.outline) {
+        } else if lmax >= most_lmax(self.task, self.outline) {
             Err("the sum converges too slowly on this orbit; ask for fewer digits".into())
         } else {
+            let next = next.min(most_lmax(self.task, self.outline));
             self.afford(next).map(|()| next)
         }
     }
@@ -406,14 +448,22 @@ impl Search<'_> {
 
     fn run(&mut self, mut lmax: u32) -> Result<Sums, Error> {
         let mut limits: Vec<Option<String>> = vec![None; self.task.wanted];
-        let mut totals = Vec::new();
+        let (mut totals, mut so_far) = (Vec::new(), None);
         for round in 1..=MOST_ROUNDS {
-            self.extend(lmax)?;
+            match self.extend(lmax) {
+                Err(error @ Error::InvalidInput(_)) if self.stopwatch.has_run_out() => {
+                    return so_far.ok_or(error);
+                }
+                other => other?,
+            }
             self.summing(lmax, |summation| summation.check_growth())?;
             totals = self.totals(lmax);
             while self.sharpen_completions(&totals)? {
                 totals = self.totals(lmax);
             }
+            let out_of_time = "the core-hours ran out; ask for fewer digits, or raise max_hours";
+            let limits_so_far = vec![Some(out_of_time.into()); limits.len()];
+            so_far = Some(self.sums(totals.clone(), limits_so_far, lmax));
             let mut next = None;
             for (channel, total) in totals.iter().enumerate().filter(|_| round < MOST_ROUNDS) {
                 if let Need::Error(goal) = self.need(channel, total) {
@@ -429,6 +479,11 @@ impl Search<'_> {
                 None => break,
             }
         }
+        Ok(self.sums(totals, limits, lmax))
+    }
+
+    /// `limits` say what stands in the way of each observable, should it fall short.
+    fn sums(&self, mut totals: Vec<Total>, limits: Vec<Option<String>>, mut lmax: u32) -> Sums {
         if let Some(forced) = self.demand.lmax.filter(|&forced| forced < lmax) {
             // So few degrees say nothing about their own error, which comes from a longer sum.
             for (total, short) in totals.iter_mut().zip(self.totals(forced)) {
@@ -444,8 +499,9 @@ impl Search<'_> {
         let summed = |(channel, (total, limit)): (usize, (Total, Option<String>))| {
             self.summed(channel, total, limit, lmax)
         };
-        Ok(Sums {
+        Sums {
             lmax,
+            hours: self.stopwatch.hours(),
             number: self.number(),
             observables: totals
                 .into_iter()
@@ -453,7 +509,7 @@ impl Search<'_> {
                 .enumerate()
                 .map(summed)
                 .collect(),
-        })
+        }
     }
 
     fn summed(&self, channel: usize, mut total: Total, limit: Option<String>, lmax: u32) -> Summed {

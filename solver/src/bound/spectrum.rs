@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::batch::Batch;
 use super::outline::Row;
 use super::quadrature::Integral;
-use super::scan::Tally;
+use super::tally::Tally;
 use super::terms::Terms;
 use crate::angular::{LOWEST_DEGREE, eigenvalue_error};
 use crate::number::{Complex, Lanes, Real, Size, Widest};

@@ -3,7 +3,7 @@
 use selfforce_expressions::Observable;
 
 use super::elements::Elements;
-use super::scan::Tally;
+use super::tally::Tally;
 use crate::Monitor;
 use crate::number::{Size, Widest};
 

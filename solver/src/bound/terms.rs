@@ -1,7 +1,7 @@
 //! What a batch of modes adds to an observable, and to its average over the orbit in particular.
 
 use super::batch::Integrals;
-use super::scan::Measure;
+use super::tally::Measure;
 use crate::Sides;
 use crate::number::{Bounded, Complex, Lanes, Size, Widest};
 

@@ -3,14 +3,15 @@
 use selfforce_expressions::Observable;
 use selfforce_expressions::bound::kernels::{corotation, strain_factor, wave_amplitudes, waves};
 
+use super::absorption::{Absorption, ENERGY_FLUXES};
 use super::batch::{Batch, Integrals, Room};
 use super::elements::program;
 use super::geodesic::Geodesic;
-use super::quadrature::Integral;
+use super::quadrature::{Integral, least_divisor};
 use super::table::{Fixing, Folded, Table};
 use super::terms::Terms;
 use crate::Error;
-use crate::number::{Complex, Lanes, Real, Wide};
+use crate::number::{Complex, Lanes, Real, Size, Wide};
 
 /// Amplitudes come at infinity and then at the horizon. These are the solutions that reach there.
 const SOLUTIONS: [usize; 2] = [1, 0];
@@ -21,6 +22,8 @@ pub(super) struct Radiator<V: Lanes> {
     strain: Table<V>,
     observables: Vec<Table<V>>,
     apastron: f64,
+    /// Ω_θ, the least frequency that is typical of the orbit.
+    polar_frequency: f64,
 }
 
 /// For each end, the amplitude of a mode whose ψ₀ is 1 at the nearer turning point, with its
@@ -70,6 +73,43 @@ impl<T: Real, V: Lanes<Scalar = T>> Radiator<V> {
             strain: Table::new(inputs.fold(program(strain_factor::program)?, Fixing::default())),
             observables: observables.iter().map(observe).collect::<Result<_, _>>()?,
             apastron: geodesic.turning.apastron.rough(),
+            polar_frequency: geodesic.frequencies()?[1].rough(),
+        })
+    }
+
+    /// `None` unless the energy fluxes follow the `wanted` observables. The weights are the largest
+    /// among some slow modes with high mode numbers.
+    pub fn absorption(&self, l: u32, wanted: usize) -> Option<Absorption> {
+        if self.observables.len() < wanted + ENERGY_FLUXES.len() {
+            return None;
+        }
+        let (degree, mut room) = (l as i32, Vec::new());
+        let mut weights = vec![Size::ZERO; self.observables.len()];
+        for [m, k, n] in [[degree, 0, 0], [1, degree, 0], [1, 0, degree]] {
+            let parameters = waves::Input {
+                em: V::integer(m),
+                kay: V::integer(k),
+                en: V::integer(n),
+                frequency: V::constant(self.polar_frequency),
+                eigenvalue: V::integer(degree * degree),
+                amplitude_infinity: Complex::<V>::integer(0).into(),
+                amplitude_horizon: Complex::<V>::integer(1).into(),
+            };
+            let inputs = [&parameters.flatten()[..], &[V::integer(degree)]].concat();
+            let term = |table: &Table<V>| Size::of(table.run(&inputs, &mut room)[0].lane(0));
+            let terms: Vec<Size> = self.observables.iter().map(term).collect();
+            for (weight, &term) in weights.iter_mut().zip(&terms) {
+                *weight = weight.max(
+                    Some(term / terms[wanted + 1])
+                        .filter(|share| share.is_finite())
+                        .unwrap_or(Size::ZERO),
+                );
+            }
+        }
+        Some(Absorption {
+            infinity: wanted,
+            horizon: wanted + 1,
+            weights,
         })
     }
 
@@ -84,7 +124,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Radiator<V> {
             &corotation::Input { em, frequency }.flatten(),
             &mut room.table,
         )[0];
-        let round_off = V::splat(T::power_of_two(-(T::BITS as i32)));
+        let round_off = V::splat(batch.round_off);
         Transfer([0, 1].map(|end| {
             let value = &batch.reduced[SOLUTIONS[end]].value;
             let psi0 = value.reciprocal().into();
@@ -156,7 +196,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Radiator<V> {
                                 re: error.with_sign_of(value.re),
                                 im: error.with_sign_of(value.im),
                             };
-                        alias_shares[moved] = alias / error.max(V::constant(f64::MIN_POSITIVE));
+                        alias_shares[moved] = alias / error.max(least_divisor());
                     }
                     let (em, kay, eigenvalue) = (
                         V::integer(row.m),

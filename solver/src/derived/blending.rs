@@ -1,5 +1,6 @@
 //! The l-modes of each blend, from those of its orbits.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use selfforce_expressions::Observable;
@@ -28,7 +29,7 @@ impl<'a> Blending<'a> {
     pub fn new(
         task: Task<'a>,
         blends: Vec<Blend>,
-        hours: f64,
+        hours: &'a Cell<f64>,
         member: impl Fn(Place) -> Member,
     ) -> Self {
         let mut orbits: BTreeMap<Place, Box<dyn ModeSource>> = BTreeMap::new();

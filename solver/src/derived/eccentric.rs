@@ -1,5 +1,6 @@
 //! The l-modes of a slightly eccentric equatorial orbit, in the form that a circular one gives.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -50,7 +51,8 @@ impl Monitor for Memory<'_> {
 
 pub(super) struct Eccentric<'a> {
     elements: Elements,
-    hours: f64,
+    /// The time that is left for all the orbits of a request.
+    hours: &'a Cell<f64>,
     memory: Memory<'a>,
     /// Each observable as circular orbits declare it, and as bound ones do.
     observables: Vec<[&'static Observable; 2]>,
@@ -68,7 +70,7 @@ pub(super) fn general_form(task: &Task<'_>, special: &Observable) -> Option<&'st
 
 impl<'a> Eccentric<'a> {
     /// The orbit whose p is the task's radius. It gives those observables that exist there.
-    pub fn new(task: Task<'a>, e_squared: Widest, hours: f64) -> Self {
+    pub fn new(task: Task<'a>, e_squared: Widest, hours: &'a Cell<f64>) -> Self {
         let forms = |&special: &&'static Observable| Some([special, general_form(&task, special)?]);
         Self {
             elements: Elements {
@@ -89,14 +91,18 @@ impl<'a> Eccentric<'a> {
     }
 
     fn terms(&self, general: &'static Observable, effort: Effort) -> Result<Terms, Error> {
+        let (kind, guides) = if is_radiative(general) {
+            (Kind::Waves, &bound::ENERGY_FLUXES[..])
+        } else {
+            (Kind::Averages, &[][..])
+        };
+        let find = |name: &&str| self.elements.formulas.find(name, Variant::Bound);
+        let guides = guides.iter().filter_map(find);
+        let observables: Vec<_> = [general].into_iter().chain(guides).collect();
         let task = bound::Task {
             elements: self.elements,
-            kind: if is_radiative(general) {
-                Kind::Waves
-            } else {
-                Kind::Averages
-            },
-            observables: &[general],
+            kind,
+            observables: &observables,
             wanted: 1,
             monitor: &self.memory,
             label: general.name,
@@ -106,9 +112,11 @@ impl<'a> Eccentric<'a> {
             lmax: Some(effort.lmax),
             lmin: None,
             number: Some(effort.number),
-            hours: self.hours,
+            hours: self.hours.get(),
         };
-        let summed = bound::search(&task, demand, None)?.observables.remove(0);
+        let mut sums = bound::search(&task, demand, None)?;
+        self.hours.set((demand.hours - sums.hours).max(0.0));
+        let summed = sums.observables.remove(0);
         let share = |Contribution { mean: term, .. }| Share {
             value: Sides {
                 inner: term.value,

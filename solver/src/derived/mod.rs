@@ -11,6 +11,8 @@ mod plan;
 mod stencil;
 mod terms;
 
+use std::cell::Cell;
+
 use selfforce_expressions::Observable;
 
 use crate::modes::Task;
@@ -129,6 +131,7 @@ impl<'a> Derivation<'a> {
             lmin,
             detailed: false,
         };
+        let hours = Cell::new(hours);
         // A formula may cancel, and then its inputs and their differences need more digits.
         let (mut extra, mut round) = (SPARE_DIGITS, 1);
         loop {
@@ -144,7 +147,7 @@ impl<'a> Derivation<'a> {
                 forecast: &forecast,
                 summation: &summation,
             };
-            let mut derived = self.following(&plan, &search, hours)?;
+            let mut derived = self.following(&plan, &search, &hours)?;
             let (value, error) = (Size::of(derived.result.value), derived.result.error);
             let missing = demand.digits.map_or(0.0, |digits| {
                 digits - (error / value / Size(AIM.log2())).digits()
@@ -167,7 +170,12 @@ impl<'a> Derivation<'a> {
         }
     }
 
-    fn following(&self, plan: &Plan, search: &Search<'_>, hours: f64) -> Result<Derived, Error> {
+    fn following(
+        &self,
+        plan: &Plan,
+        search: &Search<'_>,
+        hours: &Cell<f64>,
+    ) -> Result<Derived, Error> {
         let formula = self.formula();
         let blends = if self.is_linear {
             formula.terms(plan)

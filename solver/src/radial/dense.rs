@@ -17,6 +17,8 @@ const SHORTEST_PANEL: f64 = 0.25;
 /// A term is faint if this many bits of it would do.
 const FAINT_BITS: i32 = 46;
 const MOST_PANELS: usize = 200_000;
+/// A solution that may be rescaled is divided by two to this power whenever it passes that size.
+const RESCALING_BITS: i32 = 256;
 /// The coefficients are quartics.
 const LENGTH: usize = 5;
 
@@ -28,7 +30,8 @@ pub(crate) struct DenseEquation<V> {
     pub zeroth: [Complex<V>; LENGTH],
 }
 
-/// The solution that is 1 at the left end, and the one that is 1 at the right end.
+/// The solution that is 1 at the left end, and the one that is 1 at the right end, each over two to
+/// the power of its `halvings`.
 pub(crate) struct DensePair<V: Lanes> {
     equation: DenseEquation<V>,
     /// The ends of the panels.
@@ -40,6 +43,7 @@ pub(crate) struct DensePair<V: Lanes> {
     terms: Vec<Complex<V>>,
     /// The value and derivative of each solution at the end where it did not start.
     pub far_ends: [[Complex<V>; 2]; 2],
+    pub halvings: [V::Rough; 2],
     /// The relative error of either, in units of the round-off.
     pub loss: V::Rough,
 }
@@ -60,6 +64,8 @@ pub(crate) struct Purpose {
     pub bits: u32,
     /// About how many points they will be sampled at.
     pub samples: f64,
+    /// Whether any multiple of each will do. They can then grow by more than the range of a double.
+    pub may_rescale: bool,
 }
 
 fn failure() -> Error {
@@ -249,6 +255,7 @@ impl<V: Lanes> DensePair<V> {
         reciprocals: &Reciprocals<V::Scalar>,
     ) -> Result<Self, Error> {
         let (mut nodes, mut steps) = (Vec::with_capacity(32), Vec::with_capacity(32));
+        let largest = V::Rough::splat(f64::from(RESCALING_BITS).exp2());
         let action = ACTION_PER_BIT * f64::from(V::Scalar::BITS);
         V::vectorize(
             #[inline(always)]
@@ -276,6 +283,7 @@ impl<V: Lanes> DensePair<V> {
                     series: vec![Default::default(); panels],
                     terms: Vec::with_capacity(panels * (purpose.bits as usize + 8)),
                     far_ends: [[one, slopes[0]], [one, slopes[1]]],
+                    halvings: [V::Rough::integer(0); 2],
                     loss: V::Rough::integer(0),
                 };
                 for &step in &steps {
@@ -301,11 +309,30 @@ impl<V: Lanes> DensePair<V> {
                         let [value, derivative] = series.at(&pair.terms, length * inverse);
                         pair.far_ends[side] = [value, derivative.scale(inverse * sign)];
                         pair.loss = pair.loss + peak / value.size().max(derivative.size()).rough();
+                        if purpose.may_rescale && !peak.all_at_most(largest) {
+                            pair.rescale(side, peak);
+                        }
                     }
                 }
                 Ok(pair)
             },
         )
+    }
+
+    /// Shrinks one solution in the lanes where its `size` is too large. Its start may underflow.
+    #[cold]
+    fn rescale(&mut self, side: usize, size: V::Rough) {
+        let halvings = |lane: usize| {
+            RESCALING_BITS * i32::from(size.lane(lane).log2() > f64::from(RESCALING_BITS))
+        };
+        let factor = V::from_fn(|lane| V::Scalar::power_of_two(-halvings(lane)));
+        for series in &self.series {
+            for term in &mut self.terms[series[side].start..series[side].end] {
+                *term = term.scale(factor);
+            }
+        }
+        self.far_ends[side] = self.far_ends[side].map(|part| part.scale(factor));
+        self.halvings[side] = self.halvings[side] + Lanes::from_fn(|lane| halvings(lane).into());
     }
 
     /// Replaces `jets` by `orders` numbers for each solution at each point: its value and its derivatives.
@@ -359,5 +386,42 @@ impl<V: Lanes> DensePair<V> {
                 }
             },
         );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// x² R'' + 2x R' = l(l + 1) R has the solutions x^l and x^(−l−1).
+    #[test]
+    fn a_rescaled_solution_may_grow_past_the_range_of_a_double() {
+        let (l, right) = (300.0_f64, 100.0_f64);
+        let mut zeroth = [Complex::integer(0); LENGTH];
+        zeroth[0].re = -l * (l + 1.0);
+        let equation = DenseEquation {
+            second: [0.0, 0.0, 1.0, 0.0, 0.0],
+            first: [0.0, 2.0, 0.0, 0.0, 0.0],
+            zeroth,
+        };
+        let purpose = Purpose {
+            bits: f64::MANTISSA_DIGITS,
+            samples: 1.0,
+            may_rescale: true,
+        };
+        let slopes = [l, -(l + 1.0) / right].map(Complex::real);
+        let pair = DensePair::solve(
+            &equation,
+            [1.0, right],
+            slopes,
+            purpose,
+            &Reciprocals::new(),
+        );
+        let (pair, mut jets) = (pair.unwrap(), Vec::new());
+        pair.sample(&[1.5, 60.0], 3, &mut jets);
+        let growing = jets[6].re.log2() + pair.halvings[0];
+        let falling = jets[3].re.log2() + pair.halvings[1];
+        assert!((growing - l * 60_f64.log2()).abs() < 1e-10);
+        assert!((falling - (l + 1.0) * (right / 1.5).log2()).abs() < 1e-10);
     }
 }

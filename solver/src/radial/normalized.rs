@@ -1,5 +1,7 @@
 //! The value of a solution that is normalized at its end, which may lie far outside the range of a double.
 
+use std::f64::consts::LN_2;
+
 use super::series::Boundary;
 use crate::number::{Arithmetic, Complex, Lanes, Real, Size, Wide};
 
@@ -101,8 +103,11 @@ impl<V: Lanes> Normalized<V> {
             let [mantissa, base, power] = [self.mantissa, self.base, self.power].map(|z| {
                 num_complex::Complex64::new(z.re.lane(lane).rough(), z.im.lane(lane).rough())
             });
-            let value =
-                (-power * base.ln()).exp() / mantissa * (-self.binary_exponent.lane(lane)).exp2();
+            // At high frequency the power alone would overflow.
+            let logarithm = -power * base.ln();
+            let doublings = (logarithm.re / LN_2).round();
+            let value = (logarithm - doublings * LN_2).exp() / mantissa
+                * (doublings - self.binary_exponent.lane(lane)).exp2();
             [value.re, value.im].map(V::Scalar::constant)
         };
         let lanes: Vec<[V::Scalar; 2]> = (0..V::COUNT).map(of_lane).collect();

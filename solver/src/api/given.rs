@@ -1,0 +1,40 @@
+//! Sums over modes that the caller names. For the trials, and no part of the stable interface.
+
+use super::bound::Group;
+use super::report::estimate;
+use crate::angular::LOWEST_DEGREE;
+use crate::bound::{Kind, ModeRange, sum_given};
+use crate::number::{Lanes, NumberType};
+use crate::{Error, Estimate, MAX_LMAX, Orbit, Settings};
+
+/// For each sum, each observable's value and the sum of its terms' absolute values. The observables
+/// must be made from waves. The precision is that of the settings, or else double.
+#[doc(hidden)]
+pub fn sum_of_waves(
+    orbit: &Orbit,
+    settings: &Settings,
+    ranges: &[ModeRange],
+) -> Result<Vec<Vec<(Estimate, f64)>>, Error> {
+    let observables = settings.resolve_on(orbit)?;
+    let exists = |range: &ModeRange| {
+        (LOWEST_DEGREE.max(range.m.unsigned_abs())..=MAX_LMAX).contains(&range.l)
+    };
+    if orbit.is_circular()
+        || !observables.iter().all(|found| found.part == "waves")
+        || !ranges.iter().all(exists)
+    {
+        return Err(Error::InvalidInput(
+            "only the waves of an eccentric or inclined orbit can be summed, with |m| <= l".into(),
+        ));
+    }
+    let group = Group::new(orbit, settings, Kind::Waves, observables);
+    let number = settings.precision.map_or(NumberType::Double, Into::into);
+    let sums = sum_given(&group.task(&()), number, ranges)?.into_iter();
+    Ok(sums
+        .map(|sums| {
+            let sums = sums.into_iter();
+            sums.map(|sum| (estimate(sum.total), sum.size.to_widest().rough()))
+                .collect()
+        })
+        .collect())
+}
