@@ -1,9 +1,12 @@
 //! Eccentric and inclined orbits.
 
+mod corners;
+mod flux_trial;
 mod fluxes;
 mod force;
 mod frequency_shifts;
 mod geodesics;
+mod judge;
 mod profiles;
 mod public_data;
 mod redshift;

@@ -1,7 +1,8 @@
-//! Random requests on eccentric and inclined orbits, judged against runs with more digits.
+//! Random redshifts and forces on eccentric and inclined orbits, judged against runs with more digits.
 
 use selfforce::{
-    Decimal, Error, Estimate, ForcePart, Orbit, Sampling, Settings, along, compute, separatrix,
+    Decimal, Error, Estimate, ForcePart, Monitor, Orbit, Sampling, Settings, along, compute,
+    separatrix,
 };
 
 /// The judge has this many more digits, which widens its search in l, m, k and n by as much.
@@ -14,18 +15,6 @@ struct Kind {
     is_along: bool,
 }
 
-const FLUXES: Kind = Kind {
-    observables: &[
-        "flux_total",
-        "flux_infinity,flux_horizon",
-        "angular_momentum_flux_infinity,angular_momentum_flux_horizon",
-        "carter_flux_infinity,carter_flux_horizon",
-        "p_dot,e_dot,x_dot",
-    ],
-    digits: 3..=10,
-    highest_e: 0.8,
-    is_along: false,
-};
 const REDSHIFTS: Kind = Kind {
     observables: &["redshift"],
     digits: 3..=10,
@@ -49,7 +38,7 @@ struct Verdict {
     short: usize,
 }
 
-fn decimal(number: f64) -> Decimal {
+pub fn decimal(number: f64) -> Decimal {
     format!("{number:.3e}").parse().unwrap()
 }
 
@@ -100,6 +89,21 @@ fn estimates(
     ))
 }
 
+/// A request is cancelled as soon as it is admitted, so that the machine's load decides nothing.
+fn is_forecast_too_costly(orbit: &Orbit, settings: &Settings, sampling: Option<&Sampling>) -> bool {
+    struct Cancel;
+    impl Monitor for Cancel {
+        fn cancelled(&self) -> bool {
+            true
+        }
+    }
+    let outcome = match sampling {
+        Some(sampling) => along(orbit, settings, sampling, &Cancel).map(drop),
+        None => settings.check_orbit(orbit),
+    };
+    matches!(outcome, Err(Error::InvalidInput(_)))
+}
+
 /// Draws requests until `count` have been judged. A judge may take `seconds` on one core.
 fn trial(kind: &Kind, seed: u64, count: usize, seconds: f64) -> Verdict {
     let (mut random, mut verdict) = (fastrand::Rng::with_seed(seed), Verdict::default());
@@ -131,13 +135,12 @@ fn trial(kind: &Kind, seed: u64, count: usize, seconds: f64) -> Verdict {
         );
         (settings.digits, settings.max_hours) =
             (Some(digits + EXTRA_DIGITS), Some(seconds / 3600.0));
-        let judge = match estimates(&orbit, &settings, sampling) {
-            Err(Error::InvalidInput(_)) => {
-                verdict.too_costly += 1;
-                continue;
-            }
-            judge => judge.expect(&request).0,
-        };
+        if is_forecast_too_costly(&orbit, &settings, sampling) {
+            verdict.too_costly += 1;
+            continue;
+        }
+        settings.max_hours = None;
+        let judge = estimates(&orbit, &settings, sampling).expect(&request).0;
         settings.digits = Some(digits);
         let (results, is_short) = estimates(&orbit, &settings, sampling).expect(&request);
         let ratio = |(result, judge): (&Estimate, &Estimate)| {
@@ -182,16 +185,17 @@ fn trial(kind: &Kind, seed: u64, count: usize, seconds: f64) -> Verdict {
 
 #[test]
 fn a_few_random_requests_keep_their_error_bars() {
-    for (kind, count) in [(&FLUXES, 12), (&REDSHIFTS, 4), (&FORCES, 2)] {
+    for (kind, count) in [(&REDSHIFTS, 4), (&FORCES, 2)] {
         assert!(trial(kind, 7, count, 0.5).ratios[0] > 1.0);
     }
 }
 
+pub fn setting(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+}
+
 /// `SEED`, `REQUESTS` and `SECONDS_EACH` in the environment replace the defaults.
 fn long_trial(kind: &Kind, count: usize) {
-    let setting = |name: &str, default: f64| {
-        std::env::var(name).map_or(default, |text| text.parse().unwrap())
-    };
     let verdict = trial(
         kind,
         setting("SEED", 2000.0) as u64,
@@ -199,12 +203,6 @@ fn long_trial(kind: &Kind, count: usize) {
         setting("SECONDS_EACH", 4.0),
     );
     assert!(verdict.ratios[0] > 1.0);
-}
-
-#[test]
-#[ignore = "long"]
-fn trial_of_fluxes() {
-    long_trial(&FLUXES, 300);
 }
 
 #[test]

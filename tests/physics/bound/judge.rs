@@ -1,0 +1,206 @@
+//! The fluxes from a box of modes (l, m, k, n) that is fixed before any mode is solved.
+//!
+//! It shares the solver of single modes with the product, but no rule for stopping and no forecast.
+//! Its own error is what the faces of the box carry.
+
+use std::f64::consts::{LN_10, PI};
+use std::ops::RangeInclusive;
+
+use selfforce::{ModeRange, separatrix, sum_of_waves};
+
+use super::*;
+
+/// What lies outside the box is counted as this many times its faces.
+const BEYOND_FACES: f64 = 2.0;
+/// Of the orders far from the strongest, every so many are taken, as a part of the faces.
+const SENTINEL_STRIDE: i32 = 5;
+
+/// An orbit's rough features, from which the box is laid out.
+pub struct Judge {
+    orbit: Orbit,
+    spin: f64,
+    e: f64,
+    x: f64,
+    periastron: f64,
+    delta_p: f64,
+    omega_r: f64,
+    omega_theta: f64,
+    omega_phi: f64,
+}
+
+/// The modes that should give some digits of each degree's sum.
+pub struct ModeBox {
+    /// Each degree has three sums: its inside, its faces and its sentinels.
+    ranges: Vec<ModeRange>,
+    /// About the time that it takes in doubles, on one core.
+    pub seconds: f64,
+}
+
+/// One observable in one degree.
+pub struct Judged {
+    pub value: Decimal,
+    pub round_off: f64,
+    /// A bound on the modes outside the box.
+    pub outside: f64,
+    size: f64,
+}
+
+impl Judge {
+    pub fn new(orbit: &Orbit) -> Self {
+        let names = ["omega_r", "omega_theta", "omega_phi"];
+        let solution = solved(orbit, &asking(&names, 12));
+        let [omega_r, omega_theta, omega_phi] =
+            names.map(|name| estimate(&solution, name).value.to_f64());
+        let last_stable = separatrix(orbit.spin(), orbit.e(), orbit.x()).unwrap();
+        Self {
+            orbit: orbit.clone(),
+            spin: orbit.spin().to_f64(),
+            e: orbit.e().to_f64(),
+            x: orbit.x().to_f64(),
+            periastron: orbit.p().to_f64() / (1.0 + orbit.e().to_f64()),
+            delta_p: (orbit.p() - &last_stable).to_f64(),
+            omega_r,
+            omega_theta,
+            omega_phi,
+        }
+    }
+
+    /// The box for the whole flux.
+    pub fn whole(&self, digits: f64) -> ModeBox {
+        let digits_per_degree = 0.1 + 0.75 * (1.0 + (self.periastron - 1.0) / 3.0).log10();
+        let last = 4 + (digits / digits_per_degree).ceil() as u32;
+        self.degrees(2..=last.max(5), digits, digits_per_degree)
+    }
+
+    /// The box for some degrees. Each gets `fading` digits fewer than the one before.
+    pub fn degrees(&self, degrees: RangeInclusive<u32>, digits: f64, fading: f64) -> ModeBox {
+        let (mut ranges, lowest) = (Vec::new(), *degrees.start());
+        for l in degrees {
+            let place = 3 * (l - lowest) as usize;
+            let digits = (digits + 1.0 - 0.9 * fading * f64::from(l - lowest)).max(2.0);
+            self.add_degree(l, digits, place, &mut ranges);
+        }
+        let seconds = |range: &ModeRange| {
+            let samples = f64::from(range.n.start().abs().max(range.n.end().abs()));
+            let each = 1e-5 + 1e-7 * samples + 3e-7 * f64::from(range.l);
+            range.n.clone().count() as f64 * each
+        };
+        ModeBox {
+            seconds: ranges.iter().map(seconds).sum(),
+            ranges,
+        }
+    }
+
+    fn add_degree(&self, l: u32, digits: f64, place: usize, ranges: &mut Vec<ModeRange>) {
+        let (degree, sense) = (l as i32, if self.x < 0.0 { -1 } else { 1 });
+        let tilt = (1.0 - self.x * self.x).sqrt();
+        // The order j = ±m + k in the orbit's own plane passes l only by the spin.
+        let highest_j = degree + 2 + (digits / 2.5) as i32;
+        let lowest_j = (degree - 4 - (digits * (1.5 + 2.0 * self.e)) as i32).max(-highest_j);
+        let widest_k = match tilt {
+            0.0 => 0,
+            _ => 3 + ((3.0 * f64::from(l) + 2.0 * digits) * (1.5 * tilt).sqrt()) as i32,
+        };
+        for m in -degree..=degree {
+            for k in -widest_k..=widest_k {
+                let j = sense * m + k;
+                let is_sentinel = j < lowest_j && k == 0 && j % SENTINEL_STRIDE == 0;
+                if !(is_sentinel || (lowest_j..=highest_j).contains(&j)) {
+                    continue;
+                }
+                let ends_plane = j < lowest_j + 2 && (tilt > 0.0 || lowest_j > -degree);
+                let ends_tilt = tilt > 0.0 && (k.abs() + 2 > widest_k || j + 2 > highest_j);
+                let [inside, face] = match (is_sentinel, ends_plane || ends_tilt) {
+                    (true, _) => [place + 2; 2],
+                    (false, true) => [place + 1; 2],
+                    (false, false) => [place, place + 1],
+                };
+                let [below, middle, above] = self.harmonics(l, m, k, j, digits);
+                let parts = [(below, face), (middle, inside), (above, face)].into_iter();
+                let parts = parts.filter(|(n, _)| !n.is_empty());
+                ranges.extend(parts.map(|(n, sum)| ModeRange { l, m, k, n, sum }));
+            }
+        }
+    }
+
+    /// The lower face, the inside and the upper face of a row's range of n.
+    fn harmonics(&self, l: u32, m: i32, k: i32, j: i32, digits: f64) -> [RangeInclusive<i32>; 3] {
+        let base = f64::from(m) * self.omega_phi + f64::from(k) * self.omega_theta;
+        let harmonic = |frequency: f64| (frequency - base) / self.omega_r;
+        let (e, first) = (self.e, harmonic(0.0).max(-1e9).floor() as i32);
+        if e == 0.0 {
+            return [first.max(1)..=0, 0..=0, first.max(1)..=0];
+        }
+        // Kepler's equation sets the decay of a tail, and a whirl slows it by a logarithm.
+        let root = (1.0 - e * e).sqrt();
+        let whirl = 1.0 + (1.0 + 4.0 * e / self.delta_p).ln() / PI;
+        let swing = e + 4.0 * e / (self.delta_p + 4.0 * e) * 0.15;
+        let decay = 2.0 * (((1.0 + root) / e.max(swing.min(0.15))).ln() - root) / whirl;
+        let tail = 3.0 + (digits + 1.0 + f64::from(l).sqrt()) * LN_10 / decay;
+        // Kepler's angular speed at periastron, which the hole's own rotation caps.
+        let fastest = ((1.0 + e).sqrt() / self.periastron.powf(1.5)).min(0.5);
+        let degree = f64::from(l);
+        let spread = 5.0 * e / (1.0 - e).powi(2) * degree * self.omega_theta / self.omega_r;
+        let band = harmonic(f64::from(j.max(0)) * fastest).clamp(0.0, spread);
+        let mut last = band + tail;
+        // The absorption beyond corotation is in the box unless the tail has fallen twice over by then.
+        let horizon_frequency = self.spin / (2.0 + 2.0 * (1.0 - self.spin * self.spin).sqrt());
+        let corotation = harmonic(f64::from(m) * horizon_frequency);
+        if corotation < band + 2.0 * tail && f64::from(m) * horizon_frequency > 0.0 {
+            last = last.max(corotation + tail / 2.0);
+        }
+        let (last, face) = (last.ceil() as i32, (tail / 8.0).ceil().max(2.0) as i32);
+        let lowest = -(spread + tail).ceil() as i32;
+        [
+            lowest.max(first)..=lowest + face - 1,
+            (lowest + face).max(first)..=last - face,
+            (last - face + 1).max(first)..=last,
+        ]
+    }
+
+    /// For each observable, each degree of the box.
+    pub fn by_degree(
+        &self,
+        modes: &ModeBox,
+        observables: &[&str],
+        precision: Precision,
+    ) -> Vec<Vec<Judged>> {
+        let mut settings = asking(observables, 1);
+        settings.precision = Some(precision);
+        let sums = sum_of_waves(&self.orbit, &settings, &modes.ranges).unwrap();
+        let degree = |sums: &[Vec<(Estimate, f64)>], observable: usize| {
+            let sums = || sums.iter().map(|sum| &sum[observable]);
+            let weights = [0.0, BEYOND_FACES, SENTINEL_STRIDE.into()];
+            Judged {
+                value: sums().fold(0.into(), |total, sum| &total + &sum.0.value),
+                round_off: sums().map(|sum| sum.0.error.to_f64()).sum(),
+                outside: sums().zip(weights).map(|(sum, w)| sum.1 * w).sum(),
+                size: sums().map(|sum| sum.1).sum(),
+            }
+        };
+        (0..observables.len())
+            .map(|place| sums.chunks(3).map(|sums| degree(sums, place)).collect())
+            .collect()
+    }
+}
+
+impl Judged {
+    /// The sum of all degrees. Those beyond are taken to fall half as fast as the last ones did.
+    pub fn total(degrees: &[Self]) -> Self {
+        let [.., earlier, _, last] = degrees else {
+            panic!("a whole box has three degrees or more");
+        };
+        let fall = (last.size / earlier.size).powf(0.25);
+        let beyond = match fall {
+            _ if last.size <= last.round_off => last.size,
+            ..1.0 => last.size * fall / (1.0 - fall),
+            _ => f64::INFINITY,
+        };
+        Self {
+            value: (degrees.iter()).fold(0.into(), |total, degree| &total + &degree.value),
+            round_off: degrees.iter().map(|degree| degree.round_off).sum(),
+            outside: degrees.iter().map(|degree| degree.outside).sum::<f64>() + beyond,
+            size: degrees.iter().map(|degree| degree.size).sum(),
+        }
+    }
+}
