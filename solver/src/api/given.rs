@@ -1,14 +1,17 @@
 //! Sums over modes that the caller names. For the trials, and no part of the stable interface.
 
+use std::f64::consts::LOG10_2;
+
 use super::bound::Group;
 use super::report::estimate;
 use crate::angular::LOWEST_DEGREE;
 use crate::bound::{Kind, ModeRange, sum_given};
 use crate::number::{Lanes, NumberType};
-use crate::{Error, Estimate, MAX_LMAX, Orbit, Settings};
+use crate::{Error, Estimate, MAX_BITS, MAX_LMAX, Orbit, Settings};
 
 /// For each sum, each observable's value and the sum of its terms' absolute values. The observables
-/// must be made from waves. The precision is that of the settings, or else double.
+/// must be made from waves. The precision is that of the settings, or else double, and their digits
+/// are those of the radial series.
 #[doc(hidden)]
 pub fn sum_of_waves(
     orbit: &Orbit,
@@ -29,7 +32,8 @@ pub fn sum_of_waves(
     }
     let group = Group::new(orbit, settings, Kind::Waves, observables);
     let number = settings.precision.map_or(NumberType::Double, Into::into);
-    let sums = sum_given(&group.task(&()), number, ranges)?.into_iter();
+    let bits = (settings.digits).map_or(MAX_BITS, |digits| (f64::from(digits) / LOG10_2) as u32);
+    let sums = sum_given(&group.task(&()), number, bits, ranges)?.into_iter();
     Ok(sums
         .map(|sums| {
             let sums = sums.into_iter();

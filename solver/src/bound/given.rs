@@ -35,10 +35,11 @@ pub(crate) struct GivenSum {
     pub size: Size,
 }
 
-/// For each sum, each observable's terms, to all the digits of `number`.
+/// For each sum, each observable's terms, with the radial series cut off at `bits`.
 pub(crate) fn sum_given(
     task: &Task<'_>,
     number: NumberType,
+    bits: u32,
     ranges: &[ModeRange],
 ) -> Result<Vec<Vec<GivenSum>>, Error> {
     let outline = Outline::new(task.elements)?.oversampled(OVERSAMPLING);
@@ -52,7 +53,7 @@ pub(crate) fn sum_given(
     let cut = Cut {
         thresholds: vec![Size::ZERO; task.observables.len()],
         is_planar: false,
-        bits: number.bits(),
+        bits: bits.min(number.bits()),
     };
     let nothing = GivenSum {
         total: Bounded {

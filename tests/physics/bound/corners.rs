@@ -42,13 +42,13 @@ fn the_absorption_beyond_corotation_is_summed() {
 fn check_horizon_flux(elements: &str, most: u32) {
     let orbit = bound(elements);
     let judge = Judge::new(&orbit);
-    let modes = judge.whole(f64::from(most) + 1.0);
-    let truth = Judged::total(&judge.by_degree(&modes, &["flux_horizon"], Precision::Double)[0]);
+    let modes = judge.whole(f64::from(most) + 2.0, most.into());
+    let truth = Judged::total(&judge.by_degree(&modes, &["flux_horizon"], 0)[0]);
     for digits in 3..=most {
         let ours = result(&orbit, "flux_horizon", digits);
         let apart = (&ours.value - &truth.value).abs().to_f64();
         assert!(
-            apart + truth.outside + truth.round_off <= ours.error.to_f64(),
+            apart + truth.error() <= ours.error.to_f64(),
             "{elements}: {ours:?} against {}",
             truth.value
         );

@@ -102,8 +102,7 @@ impl Verdict {
     /// Makes requests whose totals a box can judge in `seconds`. Gives false if there are none.
     fn judge_totals(&mut self, orbit: &Orbit, random: &mut fastrand::Rng, seconds: f64) -> bool {
         let judge = Judge::new(orbit);
-        let whole = |digits: f64| judge.whole(digits);
-        let fits = |&digits: &u32| whole(f64::from(digits)).seconds <= seconds;
+        let fits = |&digits: &u32| judge.whole(digits.into(), digits.into()).seconds <= seconds;
         let Some(most) = DIGITS.take_while(fits).last() else {
             return false;
         };
@@ -135,14 +134,16 @@ impl Verdict {
                 });
             }
         }
-        self.weigh(&judge, &claims, asked, &whole);
+        self.weigh(&judge, &claims, asked, &|digits, in_l| {
+            judge.whole(digits, in_l)
+        });
         true
     }
 
     /// Makes one request with as many degrees as a box can judge in `seconds`.
     fn judge_degrees(&mut self, orbit: &Orbit, random: &mut fastrand::Rng, seconds: f64) {
         let (judge, digits) = (Judge::new(orbit), random.u32(DIGITS));
-        let up_to = |lmax: u32, digits: f64| judge.degrees(2..=lmax, digits, 0.0);
+        let up_to = |lmax: u32, digits: f64| judge.degrees(lmax, digits, 0.0);
         let fits = |&lmax: &u32| up_to(lmax, f64::from(digits)).seconds <= seconds;
         let lmax = (3..).take_while(fits).last().unwrap_or(2);
         let observables = ["flux_infinity", "flux_horizon"];
@@ -163,11 +164,18 @@ impl Verdict {
                 error: degree.round_off.to_f64(),
             }));
         }
-        self.weigh(&judge, &claims, digits, &|digits| up_to(lmax, digits));
+        self.weigh(&judge, &claims, digits, &|digits, _| up_to(lmax, digits));
     }
 
-    fn weigh(&mut self, judge: &Judge, claims: &[Claim], digits: u32, of: &dyn Fn(f64) -> ModeBox) {
-        let (mut digits, mut precision) = (f64::from(digits), Precision::Double);
+    /// `lay_out` takes the digits within the degrees, and those of the sum over them.
+    fn weigh(
+        &mut self,
+        judge: &Judge,
+        claims: &[Claim],
+        digits: u32,
+        lay_out: &dyn Fn(f64, f64) -> ModeBox,
+    ) {
+        let (mut digits, mut wide) = ([f64::from(digits); 2], 0);
         let mut open: Vec<&Claim> = claims.iter().collect();
         for _ in 0..=ENLARGEMENTS {
             let mut names: Vec<&str> = open.iter().map(|claim| claim.observable).collect();
@@ -176,29 +184,34 @@ impl Verdict {
             if names.is_empty() {
                 return;
             }
-            let (modes, start) = (of(digits), Instant::now());
-            let judged = judge.by_degree(&modes, &names, precision);
-            let (forecast, time) = (modes.seconds, start.elapsed());
+            let (modes, start) = (lay_out(digits[0], digits[1]), Instant::now());
+            let judged = judge.by_degree(&modes, &names, wide);
             println!(
-                "box of {digits:.1} digits in {precision}: {forecast:.1} s forecast, {time:.1?}"
+                "box of {digits:.1?} digits, {wide} wide: {:.1?}",
+                start.elapsed()
             );
-            let mut missing = 0.0_f64;
+            let mut missing = [0.0_f64; 2];
             open.retain(|claim| {
                 let degrees = &judged[names.binary_search(&claim.observable).unwrap()];
                 let total = claim.l.is_none().then(|| Judged::total(degrees));
                 let truth = claim.l.map(|l| &degrees[l as usize - 2]);
                 let truth = truth.or(total.as_ref()).unwrap();
                 let allowed = JUDGES_SHARE * claim.error;
-                if truth.outside + truth.round_off <= allowed {
+                if truth.error() <= allowed {
                     self.record(claim, truth);
                     return false;
-                } else if truth.round_off > allowed / 2.0 {
-                    precision = Precision::DoubleDouble;
+                } else if truth.round_off > allowed / 3.0 {
+                    let is_noisy = |degree: &Judged| degree.round_off > allowed / 30.0;
+                    let last = claim.l.map(|l| l as usize - 2);
+                    wide = wide.max(1 + last.or(degrees.iter().rposition(is_noisy)).unwrap_or(0));
                 }
-                missing = missing.max((2.0 * truth.outside / allowed).log10());
+                for (missing, error) in missing.iter_mut().zip([truth.outside, truth.later_degrees])
+                {
+                    *missing = missing.max((5.0 * error / allowed).log10());
+                }
                 true
             });
-            digits += missing.min(6.0) * 1.2;
+            digits = [0, 1].map(|place| digits[place] + missing[place].min(5.0) * 1.2);
         }
         let failure = |claim: &&Claim| format!("{} {}: no judge", claim.request, claim.observable);
         self.failures.extend(open.iter().map(failure));
@@ -207,7 +220,7 @@ impl Verdict {
     /// The judge's own error counts against the claim.
     fn record(&mut self, claim: &Claim, truth: &Judged) {
         let apart = (&claim.value - &truth.value).abs().to_f64();
-        let ratio = claim.error / (apart + truth.outside + truth.round_off);
+        let ratio = claim.error / (apart + truth.error());
         let line = format!(
             "{} {} l={:?}: {ratio:.2}",
             claim.request, claim.observable, claim.l

@@ -14,6 +14,8 @@ use super::*;
 const BEYOND_FACES: f64 = 2.0;
 /// Of the orders far from the strongest, every so many are taken, as a part of the faces.
 const SENTINEL_STRIDE: i32 = 5;
+/// The radial series are summed to this many digits, if the type has them.
+const WIDE_DIGITS: u32 = 24;
 
 /// An orbit's rough features, from which the box is laid out.
 pub struct Judge {
@@ -40,8 +42,9 @@ pub struct ModeBox {
 pub struct Judged {
     pub value: Decimal,
     pub round_off: f64,
-    /// A bound on the modes outside the box.
+    /// Bounds on the modes outside the box: in m, k and n, and in l.
     pub outside: f64,
+    pub later_degrees: f64,
     size: f64,
 }
 
@@ -65,17 +68,17 @@ impl Judge {
         }
     }
 
-    /// The box for the whole flux.
-    pub fn whole(&self, digits: f64) -> ModeBox {
+    /// The box for the whole flux, with so many digits in the sums of each degree and in that over l.
+    pub fn whole(&self, digits: f64, digits_in_l: f64) -> ModeBox {
         let digits_per_degree = 0.1 + 0.75 * (1.0 + (self.periastron - 1.0) / 3.0).log10();
-        let last = 4 + (digits / digits_per_degree).ceil() as u32;
-        self.degrees(2..=last.max(5), digits, digits_per_degree)
+        let last = 4 + (digits_in_l / digits_per_degree).ceil() as u32;
+        self.degrees(last.max(5), digits, digits_per_degree)
     }
 
-    /// The box for some degrees. Each gets `fading` digits fewer than the one before.
-    pub fn degrees(&self, degrees: RangeInclusive<u32>, digits: f64, fading: f64) -> ModeBox {
-        let (mut ranges, lowest) = (Vec::new(), *degrees.start());
-        for l in degrees {
+    /// The box for the degrees up to `lmax`. Each gets `fading` digits fewer than the one before.
+    pub fn degrees(&self, lmax: u32, digits: f64, fading: f64) -> ModeBox {
+        let (mut ranges, lowest) = (Vec::new(), 2);
+        for l in lowest..=lmax {
             let place = 3 * (l - lowest) as usize;
             let digits = (digits + 1.0 - 0.9 * fading * f64::from(l - lowest)).max(2.0);
             self.add_degree(l, digits, place, &mut ranges);
@@ -158,16 +161,28 @@ impl Judge {
         ]
     }
 
-    /// For each observable, each degree of the box.
+    /// For each observable, each degree of the box. The lowest `wide` degrees get double-doubles.
     pub fn by_degree(
         &self,
         modes: &ModeBox,
         observables: &[&str],
-        precision: Precision,
+        wide: usize,
     ) -> Vec<Vec<Judged>> {
-        let mut settings = asking(observables, 1);
-        settings.precision = Some(precision);
-        let sums = sum_of_waves(&self.orbit, &settings, &modes.ranges).unwrap();
+        let (low, high) =
+            (modes.ranges).split_at(modes.ranges.partition_point(|range| range.sum < 3 * wide));
+        let sum = |ranges: &[ModeRange], precision: Precision| {
+            let mut settings = asking(observables, WIDE_DIGITS);
+            settings.precision = Some(precision);
+            match ranges {
+                [] => Vec::new(),
+                _ => sum_of_waves(&self.orbit, &settings, ranges).unwrap(),
+            }
+        };
+        let (low, high) = (
+            sum(low, Precision::DoubleDouble),
+            sum(high, Precision::Double),
+        );
+        let degrees = || low.chunks(3).chain(high.chunks(3).skip(wide));
         let degree = |sums: &[Vec<(Estimate, f64)>], observable: usize| {
             let sums = || sums.iter().map(|sum| &sum[observable]);
             let weights = [0.0, BEYOND_FACES, SENTINEL_STRIDE.into()];
@@ -175,16 +190,21 @@ impl Judge {
                 value: sums().fold(0.into(), |total, sum| &total + &sum.0.value),
                 round_off: sums().map(|sum| sum.0.error.to_f64()).sum(),
                 outside: sums().zip(weights).map(|(sum, w)| sum.1 * w).sum(),
+                later_degrees: 0.0,
                 size: sums().map(|sum| sum.1).sum(),
             }
         };
         (0..observables.len())
-            .map(|place| sums.chunks(3).map(|sums| degree(sums, place)).collect())
+            .map(|place| degrees().map(|sums| degree(sums, place)).collect())
             .collect()
     }
 }
 
 impl Judged {
+    pub fn error(&self) -> f64 {
+        self.round_off + self.outside + self.later_degrees
+    }
+
     /// The sum of all degrees. Those beyond are taken to fall half as fast as the last ones did.
     pub fn total(degrees: &[Self]) -> Self {
         let [.., earlier, _, last] = degrees else {
@@ -199,7 +219,8 @@ impl Judged {
         Self {
             value: (degrees.iter()).fold(0.into(), |total, degree| &total + &degree.value),
             round_off: degrees.iter().map(|degree| degree.round_off).sum(),
-            outside: degrees.iter().map(|degree| degree.outside).sum::<f64>() + beyond,
+            outside: degrees.iter().map(|degree| degree.outside).sum(),
+            later_degrees: beyond,
             size: degrees.iter().map(|degree| degree.size).sum(),
         }
     }

@@ -1,15 +1,16 @@
 //! One orbit at one number type: from rows of modes to the sums of a degree.
 
+mod row_sum;
+
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
 use super::absorption::Absorption;
-use super::batch::{Batch, Integrals, Room, Solver};
+use super::batch::Solver;
 use super::geodesic::{Geodesic, Path};
 use super::given::ModeRange;
-use super::harmonics::DegreeHarmonics;
-use super::outline::{Outline, Row, grid_size};
+use super::outline::{Outline, Row};
 use super::profile::Profile;
 use super::rows::{RowSearch, SolvedRow};
 use super::scan::Scan;
@@ -17,14 +18,10 @@ use super::spectrum::{ListedWave, Listing, WaveSink};
 use super::stopwatch::Stopwatch;
 use super::tally::{Measure, Tally, tally};
 use super::task::{Cut, DISPLACED, Degree, GUARD_BITS, Kind, Task};
-use super::terms::{Terms, averaged};
 use super::waves::Radiator;
 use crate::Error;
-use crate::number::{Arithmetic, Complex, Job, Lanes, Real, Size, Widest};
-use crate::radial::Goal;
-
-/// No mode is sampled more finely. Its aliasing then shows in the error.
-const MOST_INTERVALS: usize = 1 << 16;
+use crate::number::{Arithmetic, Complex, Job, Lanes, Real, Widest};
+use row_sum::RowSum;
 
 /// An engine of any number type.
 pub(super) trait AnyEngine: Send + Sync {
@@ -47,7 +44,7 @@ pub(super) struct Start<'a> {
 enum Summand<V: Lanes> {
     Waves(Box<Radiator<V>>),
     Averages,
-    Along(Profile<V>),
+    Along(Box<Profile<V>>),
 }
 
 struct Engine<'a, V: Lanes> {
@@ -88,7 +85,7 @@ impl<'a> Job for Start<'a> {
                     .collect(),
             ),
             Kind::Along { points, .. } => (
-                Summand::Along(Profile::new(&path, task.observables, points)?),
+                Summand::Along(Box::new(Profile::new(&path, task.observables, points)?)),
                 Vec::new(),
             ),
         };
@@ -108,192 +105,16 @@ impl<'a> Job for Start<'a> {
     }
 }
 
-/// One row under way.
-struct RowSum<'a, V: Lanes> {
-    l: u32,
-    row: Row,
-    harmonics: &'a DegreeHarmonics<'a, V>,
-    cut: &'a Cut,
-    room: Room<V>,
-    /// How many more samples than forecast the last batch needed.
-    refinement: f64,
-    values: Vec<V>,
-    /// The derivatives of the Hertz potential at each point, for a profile.
-    field: Vec<Complex<V>>,
-    waves: Option<Vec<ListedWave<V::Scalar>>>,
-}
-
-impl<'a, V: Lanes> RowSum<'a, V> {
-    fn new(l: u32, row: Row, harmonics: &'a DegreeHarmonics<'a, V>, cut: &'a Cut) -> Self {
-        Self {
-            l,
-            row,
-            harmonics,
-            cut,
-            room: Room::new(),
-            refinement: 1.0,
-            values: vec![V::integer(0); cut.thresholds.len()],
-            field: Vec::new(),
-            waves: None,
-        }
-    }
-}
-
 fn across_lanes<V: Lanes>(value: &V) -> Widest {
     (0..V::COUNT).fold(Widest::integer(0), |sum, lane| {
         sum + value.lane(lane).to_widest()
     })
 }
 
-/// Turns a batch's integrals into each observable's terms.
-type Weigh<'a, V> = dyn FnMut(&Integrals<V>, &mut Room<V>) -> Vec<Terms<V>> + 'a;
-/// Those two, and the terms' measures for each mode in turn.
-type Weighed<V> = (Integrals<V>, Vec<Terms<V>>, Vec<Measure>);
-
 /// The values and the listed waves of a degree so far.
 type Totals<V> = Mutex<(Vec<V>, Vec<ListedWave<<V as Lanes>::Scalar>>)>;
 
 impl<T: Real, V: Lanes<Scalar = T>> Engine<'_, V> {
-    /// Integrates on finer and finer grids until the aliasing no longer counts.
-    fn refine(
-        &self,
-        sum: &mut RowSum<'_, V>,
-        batch: &Batch<V>,
-        weigh: &mut Weigh<'_, V>,
-    ) -> Result<Weighed<V>, Error> {
-        let least = batch.samples;
-        let mut intervals = grid_size((least * sum.refinement).min(MOST_INTERVALS as f64));
-        loop {
-            let integrals = self.solver.integrate(batch, intervals, &mut sum.room);
-            let terms = weigh(&integrals, &mut sum.room);
-            let measures: Vec<Measure> = (0..batch.count)
-                .flat_map(|lane| terms.iter().map(move |terms| terms.measure(lane)))
-                .collect();
-            if !measures
-                .iter()
-                .all(|measure| measure.size.is_finite() && measure.noise.is_finite())
-            {
-                let Row { m, k } = batch.row;
-                return Err(Error::Numerical(format!(
-                    "the mode (l, m, k, n) = ({}, {m}, {k}, {}) is out of the range of this precision",
-                    batch.l, batch.first
-                )));
-            }
-            let is_fine = |(measure, &threshold): (&Measure, &Size)| {
-                measure.alias <= measure.noise.max(threshold * ALIAS_SHARE)
-            };
-            if intervals >= MOST_INTERVALS
-                || integrals.resolved
-                    && measures
-                        .iter()
-                        .zip(sum.cut.thresholds.iter().cycle())
-                        .all(is_fine)
-            {
-                return Ok((integrals, terms, measures));
-            }
-            sum.refinement = (intervals + 1) as f64 / least;
-            intervals = grid_size((intervals + 1) as f64);
-        }
-    }
-
-    /// Adds `count` modes from n = `first` on to a row.
-    fn add_modes(
-        &self,
-        sum: &mut RowSum<'_, V>,
-        first: i32,
-        count: usize,
-    ) -> Result<Vec<Measure>, Error> {
-        self.stopwatch.time(|| self.add_batch(sum, first, count))
-    }
-
-    fn add_batch(
-        &self,
-        sum: &mut RowSum<'_, V>,
-        first: i32,
-        count: usize,
-    ) -> Result<Vec<Measure>, Error> {
-        if self.task.monitor.cancelled() {
-            return Err(Error::Cancelled);
-        }
-        let goal = if self.task.kind == Kind::Waves {
-            Goal::Value
-        } else {
-            Goal::SLOPE
-        };
-        let batch = self.solver.batch(
-            (sum.l, sum.harmonics),
-            self.outline,
-            sum.row,
-            (first, count),
-            (goal, sum.cut.bits),
-            &mut sum.room,
-        )?;
-        sum.refinement = (sum.refinement * RELAXATION).max(1.0);
-        let (terms, measures) = match &self.summand {
-            Summand::Waves(radiator) => {
-                let transfer = radiator.transfer(&batch, &mut sum.room);
-                let (integrals, terms, measures) =
-                    self.refine(sum, &batch, &mut |integrals, room| {
-                        radiator.terms(&batch, &transfer.amplitudes(integrals), room)
-                    })?;
-                if let Some(waves) = &mut sum.waves {
-                    let (sign, strain) = (
-                        sum.harmonics.conventional_sign(sum.row.m, &batch.harmonic),
-                        radiator.strain_factor(&batch, &mut sum.room),
-                    );
-                    waves.extend((0..count).map(|lane| {
-                        ListedWave::new(
-                            &batch,
-                            lane,
-                            &transfer.amplitudes(&integrals),
-                            [Complex::real(sign), strain],
-                            &terms,
-                        )
-                    }));
-                }
-                (terms, measures)
-            }
-            Summand::Averages => {
-                let hertz = self.solver.hertz_factor(&batch, &mut sum.room);
-                let (_, terms, measures) =
-                    self.refine(sum, &batch, &mut |integrals, _| averaged(integrals, hertz))?;
-                (terms, measures)
-            }
-            Summand::Along(profile) => {
-                let hertz = self.solver.hertz_factor(&batch, &mut sum.room);
-                let potentials = |integrals: &Integrals<V>| {
-                    V::vectorize(
-                        #[inline(always)]
-                        || {
-                            [
-                                integrals.psi0[0].times(hertz),
-                                integrals.psi0[1].times(hertz),
-                            ]
-                        },
-                    )
-                };
-                let samples = profile.sample(&self.solver, sum.harmonics, &batch, &mut sum.room);
-                let (integrals, _, measures) = self.refine(sum, &batch, &mut |integrals, _| {
-                    samples.terms(&potentials(integrals))
-                })?;
-                profile.add(&batch, &samples, &potentials(&integrals), &mut sum.field);
-                (Vec::new(), measures)
-            }
-        };
-        V::vectorize(
-            #[inline(always)]
-            || {
-                for (value, terms) in sum.values.iter_mut().zip(&terms) {
-                    *value = terms.value.mul_add(batch.weights, *value);
-                }
-                for (jump, terms) in sum.values[terms.len()..].iter_mut().zip(&terms) {
-                    *jump = terms.half_jump.mul_add(batch.weights, *jump);
-                }
-            },
-        );
-        Ok(measures)
-    }
-
     /// The numbers of lanes that hold a row's field and its values.
     fn lengths(&self) -> [usize; 2] {
         match &self.summand {
@@ -402,11 +223,6 @@ fn each_range(
 ) -> Result<Vec<Degree>, Error> {
     ranges.par_iter().with_max_len(1).map(terms).collect()
 }
-
-/// A mode's aliasing may be this share of the threshold for a whole row.
-const ALIAS_SHARE: f64 = 0.03;
-/// Each batch tries this share of the extra samples that the last one needed.
-const RELAXATION: f64 = 0.97;
 
 impl<T: Real, V: Lanes<Scalar = T>> AnyEngine for Engine<'_, V> {
     fn degree(&self, l: u32, cut: &Cut) -> Result<Degree, Error> {
