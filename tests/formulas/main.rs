@@ -40,6 +40,12 @@ fn settings(formulas: Formulas, names: &[&str], digits: u32) -> Settings {
     settings
 }
 
+/// The orbit (a, p, e, x).
+fn bound(elements: [&str; 4]) -> Orbit {
+    let [spin, p, e, x] = elements.map(|text| text.parse().unwrap());
+    Orbit::bound(spin, p, e, x).unwrap()
+}
+
 fn solve(formulas: Formulas, spin: &str, names: &[&str], digits: u32) -> Result<Solution, Error> {
     let orbit = Orbit::new(10.into(), spin.parse().unwrap()).unwrap();
     compute(&orbit, &settings(formulas, names, digits))
