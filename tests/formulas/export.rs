@@ -118,6 +118,109 @@ fn run(folder: &Path, program: &str, arguments: &str) -> Option<String> {
     Some(String::from_utf8(output.stdout).unwrap())
 }
 
+fn standing_alone(text: &str, language: Language) -> String {
+    let formulas = Formulas::compile(vec![Source::new("own.sf", text)]).unwrap();
+    formulas.export(&formulas.kernels(), language)
+}
+
+#[test]
+fn no_name_clashes_with_another_or_with_the_language() {
+    let text = "
+        input z: complex;
+        input z_re, lambda, lambda_, Some, M_PI, linux, __x86_64__, θ, theta, x: real;
+        cold kernel clash(z, z_re) { a: real = Re(z) + 2*z_re; }
+        cold kernel words(lambda, lambda_, Some, M_PI, linux, __x86_64__, theta, θ) {
+            a: real = lambda + 2*lambda_ + 3*Some + 4*M_PI + 5*linux + 6*__x86_64__ + 7*theta + 8*θ;
+        }
+        cold kernel floor(x) { a: real = x^2; }
+        cold kernel floor_(x) { a: real = x^3; }
+        cold kernel printf(x) { a: real = x; }
+        cold kernel range(x) { a: real = 2*ellipk(x)/pi; }";
+    let words = "1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0";
+    let [c, rust, numpy] =
+        [Language::C, Language::Rust, Language::Python].map(|to| standing_alone(text, to));
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let mains = [
+        (
+            "main.c",
+            format!(
+                "{c}#include <stdio.h>\nint main(void) {{ double y[5]; clash(1, 0, 10, y); words({words}, y + 1); \
+             floor__(3, y + 2); floor_(3, y + 3); range(0, y + 4); for (int k = 0; k < 5; k++) printf(\"%g \", y[k]); }}\n"
+            ),
+        ),
+        (
+            "main.rs",
+            format!(
+                "{rust}fn main() {{ for [y] in [clash(1.0, 0.0, 10.0), words({words}), floor(3.0), floor_(3.0), \
+             range(0.0)] {{ print!(\"{{y}} \"); }} }}"
+            ),
+        ),
+        (
+            "main.py",
+            format!(
+                "{numpy}\nfor y in clash(z=1, z_re=10), words({words}), floor(3), floor_(3), range_(0):\n    print(y['a'])\n"
+            ),
+        ),
+    ];
+    for (name, text) in mains {
+        fs::write(folder.join(name), text).unwrap();
+    }
+    let compiled = |compiler: &str, arguments: &str| {
+        run(folder, compiler, arguments)?;
+        run(folder, folder.join("main").to_str().unwrap(), "")
+    };
+    let python = std::env::var("SELFFORCE_TEST_EXPORTS").unwrap_or("python3".into());
+    let printed = [
+        compiled("cc", "-Wall -Werror main.c -o main -lm"),
+        compiled("rustc", "main.rs -o main"),
+        run(folder, &python, "main.py"),
+    ];
+    assert!(printed[1].is_some());
+    for text in printed.iter().flatten() {
+        let numbers = text.split_whitespace().map(|word| word.parse().unwrap());
+        assert_eq!(numbers.collect::<Vec<f64>>(), [21.0, 204.0, 9.0, 27.0, 1.0]);
+    }
+}
+
+/// Each word of this machine's `math.h` names a kernel and a parameter.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[test]
+fn no_name_clashes_with_the_header_that_c_includes() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fs::write(folder.join("header.c"), "#include <math.h>\n").unwrap();
+    let Some(header) = run(folder, "cc", "-E -P -dD header.c") else {
+        return;
+    };
+    let words = header.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+    let words: std::collections::BTreeSet<&str> = words.collect();
+    let kernel = |name: &&str| {
+        let text =
+            format!("input {name}: real; cold kernel {name}({name}) {{ y: real = {name}; }}");
+        let source = Source::new(&format!("{name}.sf"), &text);
+        let is_keyword = ["const", "enum", "extern", "struct", "type", "x", "_"].contains(name);
+        (!is_keyword && selfforce_codegen::check_syntax(&text).is_ok()).then_some(source)
+    };
+    let formulas = Formulas::compile(words.iter().filter_map(kernel).collect()).unwrap();
+    assert!(formulas.kernels().len() > 500);
+    let code = formulas.export(&formulas.kernels(), Language::C);
+    fs::write(folder.join("all.c"), code).unwrap();
+    run(folder, "cc", "-fsyntax-only -Wall -Werror all.c").unwrap();
+}
+
+#[test]
+fn an_observable_made_from_others_takes_them_as_arguments() {
+    let text = "
+        input x: real; part modes(x);
+        /// The first.
+        observable first { value = x; growth = 0; }
+        /// Made from it.
+        observable second { value = first^2; }";
+    let code = standing_alone(text, Language::Python);
+    assert!(code.contains("def second(first):"), "{code}");
+}
+
 #[test]
 fn exported_kernels_agree_with_the_generator() {
     let built_in = selfforce_expressions::embedded_sources();

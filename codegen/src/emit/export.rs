@@ -2,11 +2,11 @@
 
 use super::Variant;
 use super::equations::{Equations, Notation, equations};
+use super::identifiers::{Role, identifiers};
 use crate::graph::{Function, Stage};
 use crate::lower::{Op, stage_symbols};
 use crate::model::{Kernel, Shape};
 use crate::source::Source;
-use crate::spelling::spelled_out;
 
 /// A language in which kernels can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,15 +18,6 @@ pub enum Language {
     /// Rust, on `f64`.
     Rust,
 }
-
-/// Words that mean something in one of the languages or in the exported code.
-const RESERVED: &str = "and as assert async auto await break case char class complex const continue \
-    cos crate def default del do double dyn elif ellipe ellipk elliptic else enum except exp extern \
-    False false finally float fn for from gen global goto if impl import in inline int is lambda let \
-    log long loop main match mod move mut None nonlocal not np or out pass pub raise ref register \
-    restrict return self Self short signed sin sizeof sqrt static struct super switch trait True true \
-    try type typedef union unsafe unsigned use void volatile where while with yield \
-    NAN INFINITY erf gamma hypot j0 j1 jn pow round tan y0 y1 yn";
 
 const ELLIPTIC_C: &str = "
 /* The complete elliptic integral of the first or second kind, by the arithmetic-geometric mean. */
@@ -104,18 +95,6 @@ impl Notation for Language {
     }
 }
 
-fn identifier(name: &str) -> String {
-    let name = spelled_out(name).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-    let is_temporary = name
-        .strip_prefix('t')
-        .is_some_and(|rest| rest.parse::<u64>().is_ok());
-    if is_temporary || RESERVED.split_whitespace().any(|word| word == name) {
-        name + "_"
-    } else {
-        name
-    }
-}
-
 /// The names of the real numbers that a kernel gives.
 pub(super) fn output_names(kernel: &Kernel) -> Vec<String> {
     let parts = |name: String| [format!("Re {name}"), format!("Im {name}")];
@@ -133,6 +112,21 @@ pub(super) fn output_names(kernel: &Kernel) -> Vec<String> {
     names
 }
 
+/// The name by which the tools know a kernel.
+fn full_name(variant: &Variant, place: usize) -> String {
+    let name = &variant.model.kernels[place].name;
+    match variant.model.variant.as_str() {
+        crate::resolve::DEFAULT_VARIANT => name.clone(),
+        variant => format!("{variant}/{name}"),
+    }
+}
+
+/// A parameter, by its identifiers.
+enum Parameter {
+    Real(String),
+    Complex { whole: String, parts: [String; 2] },
+}
+
 /// One kernel, ready to be written.
 struct Export<'a> {
     kernel: &'a Kernel,
@@ -141,40 +135,77 @@ struct Export<'a> {
     /// The inputs per orbit and per degree that it uses.
     staged: Vec<String>,
     /// Its declared parameters, and the real numbers that they consist of.
-    declared: &'a [(String, Shape)],
+    declared: Vec<Parameter>,
     parameters: Vec<String>,
     equations: Equations,
 }
 
 impl<'a> Export<'a> {
-    fn new(variant: &'a Variant, place: usize, sources: &[Source], language: Language) -> Self {
+    fn new(
+        (variant, place): (&'a Variant, usize),
+        name: String,
+        sources: &[Source],
+        language: Language,
+    ) -> Self {
         let (model, program) = (&variant.model, &variant.programs[place]);
         let kernel = &model.kernels[place];
-        let inputs = [Stage::Orbit, Stage::Degree, Stage::Call].map(|stage| {
+        let mut inputs = [Stage::Orbit, Stage::Degree, Stage::Call].map(|stage| {
             let symbols = stage_symbols(&model.graph, &kernel.parameters, stage).into_iter();
             symbols
-                .map(|symbol| identifier(&model.graph.symbols[symbol].name))
+                .map(|symbol| model.graph.symbols[symbol].name.clone())
                 .collect::<Vec<_>>()
         });
-        let mut staged = Vec::new();
-        for stage in [Stage::Orbit, Stage::Degree] {
-            for (place, name) in inputs[stage as usize].iter().enumerate() {
-                let is_used = program.ops.iter().any(|op| op.0 == Op::Input(stage, place));
-                staged.extend(is_used.then(|| name.clone()));
-            }
-        }
+        let used: Vec<(Stage, usize)> = [Stage::Orbit, Stage::Degree]
+            .into_iter()
+            .flat_map(|stage| (0..inputs[stage as usize].len()).map(move |place| (stage, place)))
+            .filter(|&(stage, place)| program.ops.iter().any(|op| op.0 == Op::Input(stage, place)))
+            .collect();
+        // An observable that is made from others has no interface, and only real parameters.
         let mut interfaces = model.interfaces.iter();
         let interface = interfaces.find(|interface| interface.symbols == kernel.parameters);
-        let name = match model.variant.as_str() {
-            crate::resolve::DEFAULT_VARIANT => kernel.name.clone(),
-            variant => format!("{variant}/{}", kernel.name),
+        let real = |name: &String| (name.clone(), Shape::Real);
+        let shapes = interface.map_or_else(
+            || inputs[Stage::Call as usize].iter().map(real).collect(),
+            |interface| interface.parameters.clone(),
+        );
+
+        // The user's own names come first, so that a clash changes the name of a part.
+        let mut wanted: Vec<String> = (used.iter())
+            .map(|&(stage, place)| inputs[stage as usize][place].clone())
+            .chain(shapes.iter().map(|shape| shape.0.clone()))
+            .collect();
+        let own = wanted.len();
+        for (name, _) in shapes.iter().filter(|shape| shape.1 != Shape::Real) {
+            wanted.extend(["re", "im"].map(|part| format!("{name}_{part}")));
+        }
+        let mut staged = identifiers(&wanted, Role::Variable, language);
+        let mut parts = staged.split_off(own).into_iter();
+        let wholes = staged.split_off(used.len()).into_iter();
+        for (&(stage, place), name) in used.iter().zip(&staged) {
+            inputs[stage as usize][place].clone_from(name);
+        }
+        let parameter = |(whole, (_, shape)): (String, &(String, Shape))| match shape {
+            Shape::Real => Parameter::Real(whole),
+            _ => {
+                let parts = [(); 2].map(|()| parts.next().unwrap_or_default());
+                Parameter::Complex { whole, parts }
+            }
         };
+        let declared: Vec<Parameter> = wholes.zip(&shapes).map(parameter).collect();
+        let reals = declared.iter().flat_map(|parameter| match parameter {
+            Parameter::Real(name) => std::slice::from_ref(name),
+            Parameter::Complex { parts, .. } => parts,
+        });
+        inputs[Stage::Call as usize] = reals.cloned().collect();
+
+        let ends_comment = |c: char| c.is_control() || c == '"' || c == '\\';
+        let origin = kernel.span.place(sources).replace(ends_comment, "_");
         Self {
             kernel,
-            summary: format!("The kernel {name}, from {}.", kernel.span.place(sources)),
-            name: identifier(&name),
+            name,
+            summary: format!("The kernel {}, from {origin}.", full_name(variant, place)),
             staged,
-            declared: interface.map_or(&[], |interface| &interface.parameters),
+            declared,
             equations: equations(program, &inputs, &language),
             parameters: inputs[Stage::Call as usize].clone(),
         }
@@ -247,25 +278,33 @@ impl<'a> Export<'a> {
         let real = |name: &str| format!("    {name} = np.asarray({name}, dtype=float)\n");
         let mut arguments = self.staged.clone();
         let mut body: String = arguments.iter().map(|name| real(name)).collect();
-        let mut parts = self.parameters.iter().map(String::as_str);
-        for (declared, shape) in self.declared {
-            let first = parts.next().unwrap_or_default();
-            if *shape == Shape::Real {
-                body += &real(first);
-                arguments.push(first.to_owned());
-            } else {
-                let (whole, second) = (identifier(declared), parts.next().unwrap_or_default());
-                body += &format!(
-                    "    {first}, {second} = np.real({whole}) * 1.0, np.imag({whole}) * 1.0\n"
-                );
-                arguments.push(whole);
+        for parameter in &self.declared {
+            match parameter {
+                Parameter::Real(name) => {
+                    body += &real(name);
+                    arguments.push(name.clone());
+                }
+                Parameter::Complex {
+                    whole,
+                    parts: [re, im],
+                } => {
+                    body += &format!(
+                        "    {re}, {im} = np.real({whole}) * 1.0, np.imag({whole}) * 1.0\n"
+                    );
+                    arguments.push(whole.clone());
+                }
             }
         }
         body += &self.steps("#", |name, value| format!("{name} = {value}"));
         let mut values = self.equations.outputs.iter().map(String::as_str);
         let mut next = || values.next().unwrap_or_default();
         body += "    return {\n";
-        for output in &self.kernel.outputs {
+        let outputs = &self.kernel.outputs;
+        let keys: Vec<String> = outputs.iter().map(|output| output.name.clone()).collect();
+        for (output, key) in outputs
+            .iter()
+            .zip(identifiers(&keys, Role::Key, Language::Python))
+        {
             let mut complex = || format!("{} + 1j * ({})", next(), next());
             let value = match output.shape {
                 Shape::Complex => complex(),
@@ -275,7 +314,7 @@ impl<'a> Export<'a> {
                 }
                 Shape::Real => next().to_owned(),
             };
-            body += &format!("        \"{}\": {value},\n", output.name);
+            body += &format!("        \"{key}\": {value},\n");
         }
         format!(
             "\n\ndef {name}({}):\n    \"\"\"{summary}\"\"\"\n{body}    }}\n",
@@ -306,8 +345,12 @@ pub(crate) fn export(
     if ops.any(|op| matches!(op.0, Op::Call(Function::EllipK | Function::EllipE, _))) {
         text += elliptic;
     }
-    for &(variant, place) in kernels {
-        let export = Export::new(variant, place, sources, language);
+    let wanted = kernels
+        .iter()
+        .map(|&(variant, place)| full_name(variant, place));
+    let names = identifiers(&wanted.collect::<Vec<_>>(), Role::Function, language);
+    for (&kernel, name) in kernels.iter().zip(names) {
+        let export = Export::new(kernel, name, sources, language);
         text += &match language {
             Language::C => export.c(),
             Language::Python => export.python(),

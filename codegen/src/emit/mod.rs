@@ -4,6 +4,7 @@ mod catalogue;
 pub(crate) mod derived;
 mod equations;
 pub(crate) mod export;
+mod identifiers;
 mod interface;
 pub(crate) mod latex;
 pub(crate) mod listing;
