@@ -5,6 +5,7 @@
 
 mod catalogue;
 mod load;
+mod loaded;
 mod number;
 mod observable;
 mod program;

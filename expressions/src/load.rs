@@ -3,15 +3,10 @@
 //! What is loaded lives as long as the program does, like the compiled formulas. Each set of
 //! files is loaded only once.
 
-use std::sync::{Mutex, PoisonError};
-
 use selfforce_codegen::{self as codegen, Formulas, Origin, Report, Source, Table};
 
 use crate::generated::{OBSERVABLES, PROGRAMS, SOURCES, VARIANTS};
-use crate::{Catalogue, Limit, Observable, Program, Use, Variant};
-
-/// Held while loading, so that threads which want the same files compile them once.
-static LOADED: Mutex<Vec<&'static Catalogue>> = Mutex::new(Vec::new());
+use crate::{Catalogue, Limit, Observable, Program, Use, Variant, loaded};
 
 /// The formula files that this build was made from.
 pub fn embedded_sources() -> Vec<Source> {
@@ -36,10 +31,14 @@ pub fn load(own: Vec<Source>) -> Result<&'static Catalogue, Report> {
         .collect();
     let sources = Source::overlay(embedded_sources(), own);
     let hash = codegen::hash(&sources);
-    let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(known) = loaded.iter().find(|known| known.hash == hash) {
-        return Ok(known);
-    }
+    loaded::once(&hash, || compile(sources, &hash, files))
+}
+
+fn compile(
+    sources: Vec<Source>,
+    hash: &str,
+    files: Vec<(String, String)>,
+) -> Result<&'static Catalogue, Report> {
     let formulas = Formulas::compile_own(sources)?;
     formulas.check_identities()?;
     let tables = VARIANTS
@@ -74,15 +73,13 @@ pub fn load(own: Vec<Source>) -> Result<&'static Catalogue, Report> {
                 .map(|own| observable(own, programs)),
         );
     }
-    let catalogue = Box::leak(Box::new(Catalogue {
-        hash: hash.leak(),
+    Ok(Box::leak(Box::new(Catalogue {
+        hash: hash.to_owned().leak(),
         observables: observables.leak(),
         files: files.leak(),
         warnings: formulas.warnings().leak(),
         replacements: replacements.leak(),
-    }));
-    loaded.push(catalogue);
-    Ok(catalogue)
+    })))
 }
 
 fn program(table: Table, variant: Variant) -> Program {
