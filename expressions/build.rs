@@ -29,8 +29,8 @@ fn generate() -> Result<(), Box<dyn Error>> {
         println!("cargo::rerun-if-changed={}", directory.display());
     }
     let formulas = Formulas::compile(Source::read_directories(&directories)?)?;
-    formulas.check_identities()?;
-    for warning in formulas.warnings() {
+    let checked = formulas.check_identities()?;
+    for warning in [formulas.warnings(), checked.warnings].concat() {
         println!("cargo::warning={warning}");
     }
     let rust = formulas.rust()?;

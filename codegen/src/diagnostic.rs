@@ -22,6 +22,10 @@ impl Span {
         }
     }
 
+    pub fn holds(self, other: Self) -> bool {
+        self.file == other.file && (self.start..self.end).contains(&other.start)
+    }
+
     pub fn error(self, message: impl Into<String>, hint: impl Into<String>) -> Box<Diagnostic> {
         Box::new(Diagnostic {
             span: self,
@@ -45,6 +49,14 @@ pub(crate) struct Diagnostic {
     pub hint: String,
     /// The outermost use of an operator whose body holds `span`.
     pub caller: Option<Span>,
+}
+
+impl Diagnostic {
+    /// The same on one line, for a warning.
+    pub fn brief(&self, sources: &[Source]) -> String {
+        let place = self.span.place(sources);
+        format!("{place}: {} ({})", self.message, self.hint)
+    }
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Box<Diagnostic>>;
@@ -80,6 +92,10 @@ impl Report {
             }
         }
         Self(rendered.join("\n\n"))
+    }
+
+    pub(crate) fn with_note(self, note: &str) -> Self {
+        Self(format!("{}\n\nnote: {note}", self.0))
     }
 
     pub(crate) fn plain(message: String) -> Self {

@@ -8,7 +8,7 @@ use crate::lower;
 use crate::model::{Form, Kernel, Output, Shape};
 use crate::resolve::belongs_to;
 use crate::syntax::ast::{ExprKind, Statement, StatementKind};
-use crate::{Formulas, KernelId, on_deep_stacks};
+use crate::{Formulas, KernelId, on_deep_stack};
 
 impl Formulas {
     /// The kernel as readable Rust, under its source line and operation counts.
@@ -102,7 +102,7 @@ impl Formulas {
                 kernel.name
             )));
         };
-        let lines = on_deep_stacks([|| {
+        let lines = on_deep_stack(|| -> crate::diagnostic::Result<_> {
             let (mut lines, terms): (Vec<String>, Vec<_>) = if model.is_general {
                 // Multiplied out, these would be too long to read.
                 let mut keys = vec![ONE];
@@ -164,9 +164,7 @@ impl Formulas {
                 start = "&".to_owned();
             }
             Ok(lines)
-        }]);
-        let lines: crate::diagnostic::Result<_> =
-            lines.into_iter().next().unwrap_or(Ok(Vec::new()));
+        })?;
         let lines = lines.map_err(|error| Report::new(&[*error], &self.sources))?;
         Ok(heading + &derived::aligned(lines))
     }

@@ -18,7 +18,7 @@ fn is_general(files: &[Vec<Statement>], file: usize) -> bool {
 }
 
 /// The statements of the built-in file that this one has replaced.
-fn original(sources: &[Source], file: usize) -> Vec<Statement> {
+pub(crate) fn original(sources: &[Source], file: usize) -> Vec<Statement> {
     let text = sources[file].replaced.as_ref();
     text.and_then(|text| parse(file, text).ok())
         .unwrap_or_default()
@@ -126,7 +126,7 @@ pub(crate) fn is_needed(
                     _ => false,
                 })
             }
-            StatementKind::Input { .. } => true,
+            StatementKind::Input { .. } | StatementKind::Solved { .. } => true,
             _ => false,
         }
 }
@@ -138,20 +138,21 @@ pub(crate) fn is_optional(sources: &[Source], files: &[Vec<Statement>], file: us
         && kinds.any(|kind| matches!(kind, StatementKind::Optional))
 }
 
-/// The optional files in which these errors stand, if a replaced file may be their cause.
+/// The optional files in which these errors stand, each with the first, if a replaced file may be their cause.
 pub(crate) fn optional_files_at(
     sources: &[Source],
     files: &[Vec<Statement>],
     errors: &[Diagnostic],
-) -> Vec<usize> {
+) -> Vec<(usize, Diagnostic)> {
     let any_replaced = sources.iter().any(|source| source.replaced.is_some());
-    let has_error = |file: usize| {
-        errors
-            .iter()
-            .any(|error| error.caller.unwrap_or(error.span).file == file)
+    let first_error = |file: usize| {
+        let mut errors = errors.iter();
+        let error = errors.find(|error| error.caller.unwrap_or(error.span).file == file)?;
+        Some((file, error.clone()))
     };
     (0..files.len())
-        .filter(|&file| any_replaced && has_error(file) && is_optional(sources, files, file))
+        .filter(|&file| any_replaced && is_optional(sources, files, file))
+        .filter_map(first_error)
         .collect()
 }
 

@@ -18,6 +18,7 @@ mod inspect;
 mod layers;
 mod limits;
 mod lower;
+mod missing;
 mod model;
 mod mutate;
 mod numeric;
@@ -28,18 +29,19 @@ mod syntax;
 mod tables;
 pub mod tool;
 
+pub use check::Checked;
 pub use diagnostic::Report;
 pub use emit::export::Language;
 pub use emit::tape::Table;
 pub use fingerprint::export_source_hash;
 pub use lower::OperationCount;
 pub use model::Observable;
-pub use mutate::Survivor;
+pub use mutate::{Changes, Survivor};
 pub use numeric::Tree;
 pub use source::{Origin, Source, hash};
 pub use tables::Tables;
 
-use compile::{extent, on_deep_stacks};
+use compile::{extent, on_deep_stack, on_deep_stacks};
 use diagnostic::{Diagnostic, suggest};
 use emit::Variant;
 use graph::Stage;
@@ -63,10 +65,8 @@ pub struct Formulas {
     variants: Vec<Variant>,
     /// Whether only what a user's files add or can change was compiled.
     is_partial: bool,
-    /// The variants that could not be built on a user's files, and so have no observables.
-    lost: Vec<String>,
-    /// The optional files that could not be built on them.
-    dropped: Vec<usize>,
+    /// The optional files that could not be built on a user's files, each with its first error.
+    dropped: Vec<(usize, Diagnostic)>,
 }
 
 /// Identifies one kernel of one variant.
@@ -93,11 +93,13 @@ fn parse_all(sources: &[Source]) -> Result<Vec<Vec<Statement>>, Report> {
 
 impl Formulas {
     /// Tries the identities of one variant, and builds no kernel.
-    pub fn check(sources: Vec<Source>, variant: &str) -> Result<usize, Report> {
+    pub fn check(sources: Vec<Source>, variant: &str) -> Result<Checked, Report> {
         let files = parse_all(&sources)?;
-        on_deep_stacks([|| check::check(&sources, &files, variant, &vec![true; files.len()])])
-            .remove(0)
-            .map_err(|errors| Report::new(&errors, &sources))
+        let all = vec![true; files.len()];
+        let (held, excuses) = on_deep_stack(|| check::check(&sources, &files, variant, &all))?
+            .map_err(|errors| Report::new(&errors, &sources))?;
+        let warnings = check::warnings(&sources, &files, excuses);
+        Ok(Checked { held, warnings })
     }
 
     /// Checks the files and builds every kernel.
@@ -112,15 +114,15 @@ impl Formulas {
 
     fn build(sources: Vec<Source>, is_partial: bool) -> Result<Self, Report> {
         let (mut files, mut dropped) = (parse_all(&sources)?, Vec::new());
+        compile::check_room(resolve::variants(&files).len())?;
         loop {
-            let errors = match compile::variants(&sources, &files, is_partial) {
-                Ok((variants, lost)) => {
+            let errors = match compile::variants(&sources, &files, is_partial)? {
+                Ok(variants) => {
                     return Ok(Self {
                         sources,
                         files,
                         variants,
                         is_partial,
-                        lost,
                         dropped,
                     });
                 }
@@ -130,69 +132,59 @@ impl Formulas {
             if spared.is_empty() {
                 return Err(Report::new(&errors, &sources));
             }
-            spared.iter().for_each(|&file| files[file].clear());
+            spared.iter().for_each(|&(file, _)| files[file].clear());
             dropped.extend(spared);
         }
     }
 
-    /// What a user should know about the outcome.
+    /// What could not be built on a user's files, and why.
     pub fn warnings(&self) -> Vec<String> {
-        let variants = self
-            .lost
-            .iter()
-            .map(|name| format!("the variant `{name}` has no observables"));
-        let files = self
-            .dropped
-            .iter()
-            .map(|&file| format!("{} is left out", self.sources[file].name));
-        let reason = "since it cannot be built on the files that replace built-in ones; start again \
-                      from their current versions to get it back";
+        let variants = self.variants.iter().filter_map(|variant| {
+            let loss = format!("the variant `{}` has no observables", variant.model.variant);
+            Some((loss, variant.lost_to.first()?))
+        });
+        let left_out = |file: usize| format!("{} is left out", self.sources[file].name);
+        let files = self.dropped.iter();
         variants
-            .chain(files)
-            .map(|loss| format!("{loss}, {reason}"))
+            .chain(files.map(|(file, cause)| (left_out(*file), cause)))
+            .map(|(loss, cause)| {
+                let cause = cause.brief(&self.sources);
+                format!("{loss}, since it cannot be built on your files: {cause}")
+            })
             .collect()
     }
 
-    /// Tries every `identity` and every declared gauge at random points, and returns how many
-    /// there are in all variants.
-    pub fn check_identities(&self) -> Result<usize, Report> {
+    /// Tries every `identity` and every observable's declarations at random points, in all variants.
+    pub fn check_identities(&self) -> Result<Checked, Report> {
         let (sources, files) = (&self.sources, &self.files);
-        let jobs = resolve::variants(files)
-            .into_iter()
-            .filter(|name| !self.lost.contains(name))
-            .map(|name| {
-                move || {
-                    check::check(
-                        sources,
-                        files,
-                        &name,
-                        &extent(sources, files, &name, self.is_partial),
-                    )
-                }
-            });
-        let (mut count, mut errors) = (0, Vec::new());
-        for outcome in on_deep_stacks(jobs) {
+        let built = self.variants.iter().filter(|own| own.lost_to.is_empty());
+        let jobs = built.map(|variant| {
+            let name = &variant.model.variant;
+            let wanted = extent(sources, files, name, self.is_partial);
+            move || check::check(sources, files, name, &wanted)
+        });
+        let (mut held, mut excuses, mut errors) = (0, Vec::new(), Vec::new());
+        for outcome in on_deep_stacks(jobs)? {
             match outcome {
-                Ok(tried) => count += tried,
+                Ok((count, excused)) => {
+                    held += count;
+                    excuses.extend(excused);
+                }
                 Err(found) => errors.extend(found),
             }
         }
-        if errors.is_empty() {
-            Ok(count)
-        } else {
-            Err(Report::new(&errors, sources))
+        if !errors.is_empty() {
+            return Err(Report::new(&errors, sources));
         }
+        let warnings = check::warnings(sources, files, excuses);
+        Ok(Checked { held, warnings })
     }
 
-    /// Changes each sign and number in turn, or a sample of some size from a seed. Returns how
-    /// many changes it tried, and those that no identity noticed.
-    pub fn mutate(
-        &mut self,
-        sample: Option<(usize, u64)>,
-    ) -> Result<(usize, Vec<Survivor>), Report> {
+    /// Changes signs, numbers and names, one at a time. Returns how many changes it tried, and
+    /// those that no identity noticed.
+    pub fn mutate(&mut self, changes: Changes<'_>) -> Result<(usize, Vec<Survivor>), Report> {
         self.check_identities()?;
-        on_deep_stacks([|| mutate::mutate(&self.sources, &mut self.files, sample)])
-            .remove(0)
+        on_deep_stack(|| mutate::mutate(&self.sources, &mut self.files, changes))?
             .map_err(|errors| Report::new(&errors, &self.sources))
     }
 
@@ -203,8 +195,14 @@ impl Formulas {
             .map_err(|error| Report::new(&[*error], &self.sources))
     }
 
-    /// Every kernel, in the order of the generated `PROGRAMS`.
+    /// Every kernel, in the order of the generated `PROGRAMS`, but for those of a lost variant.
     pub fn kernels(&self) -> Vec<KernelId> {
+        let mut kernels = self.with_lost_kernels();
+        kernels.retain(|id| self.variants[id.variant].lost_to.is_empty());
+        kernels
+    }
+
+    fn with_lost_kernels(&self) -> Vec<KernelId> {
         let of_variant = |(variant, own): (usize, &Variant)| {
             (0..own.programs.len()).map(move |kernel| KernelId { variant, kernel })
         };
@@ -223,21 +221,21 @@ impl Formulas {
 
     /// The kernels called `name`, or `variant/name`.
     pub fn find(&self, name: &str) -> Result<Vec<KernelId>, Report> {
-        let mut kernels = self.kernels();
-        let hint = suggest(
-            name,
-            kernels.iter().map(|&id| self.name(id).1),
-            "`list` shows them all",
-        );
-        kernels.retain(|&id| {
+        let is_meant = |&id: &KernelId| {
             name.split_once('/')
                 .map_or(self.name(id).1 == name, |both| self.name(id) == both)
-        });
-        if kernels.is_empty() {
-            Err(Report::plain(format!("no kernel `{name}`; {hint}")))
-        } else {
-            Ok(kernels)
+        };
+        let kernels: Vec<KernelId> = self.kernels().into_iter().filter(is_meant).collect();
+        if !kernels.is_empty() {
+            return Ok(kernels);
         }
+        let lost = self.with_lost_kernels().into_iter().find(is_meant);
+        let loss = lost.and_then(|id| self.variants[id.variant].loss(&self.sources));
+        Err(loss.unwrap_or_else(|| {
+            let known = self.kernels().into_iter().map(|id| self.name(id).1);
+            let hint = suggest(name, known, "`list` shows them all");
+            Report::plain(format!("no kernel `{name}`; {hint}"))
+        }))
     }
 
     /// The operations that run per orbit, per degree and per call.

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Span;
 use crate::graph::{Graph, Id};
+use crate::missing::Trail;
 
 pub(crate) struct Model {
     pub variant: String,
@@ -15,6 +16,7 @@ pub(crate) struct Model {
     pub positive: Vec<(Id, Span)>,
     /// Where each divisor was written, to blame it if it turns out to vanish.
     pub divisors: FxHashMap<Id, Span>,
+    pub trail: Trail,
     pub interfaces: Vec<Interface>,
     pub kernels: Vec<Kernel>,
     pub observables: Vec<Observable>,

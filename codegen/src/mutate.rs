@@ -1,4 +1,4 @@
-//! Tests the identities: changes one sign or number at a time, and sees whether a claim fails.
+//! Tests the identities: changes one sign, number or name at a time, and sees whether a claim fails.
 
 use std::fmt;
 use std::ops::Range;
@@ -9,10 +9,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::graph::Rational;
 use crate::numeric::{Trial, draw};
-use crate::resolve::{self, Claims};
+use crate::resolve::{self, Claims, base_of, variant_of};
 use crate::source::Source;
-use crate::syntax::ast::{Expr, ExprKind, Statement, StatementKind};
+use crate::syntax::ast::{Expr, ExprKind, Name, Statement, StatementKind};
 use crate::syntax::parse;
+
+/// Which changes to try.
+#[derive(Clone, Copy)]
+pub enum Changes<'a> {
+    /// Those in the files whose names start so.
+    Under(&'a str),
+    /// So many, drawn with this seed.
+    Sample(usize, u64),
+}
 
 /// A change that no claim notices.
 pub struct Survivor {
@@ -33,7 +42,15 @@ impl fmt::Display for Survivor {
 struct Mutation {
     statement: Span,
     range: Range<usize>,
-    replacement: String,
+    change: Change,
+}
+
+/// Choosing another name takes time, and so waits until the mutation is drawn.
+enum Change {
+    To(String),
+    Value(Name),
+    Operator(Name),
+    Component(Name),
 }
 
 /// A claim, by its place among those of its variant.
@@ -43,15 +60,16 @@ struct Witness {
     claim: usize,
 }
 
-/// Each written sign flipped, and each number raised by one.
-fn collect(expr: &Expr, text: &str, statement: Span, mutations: &mut Vec<Mutation>) {
-    let mut change = |range: Range<usize>, replacement: String| {
+/// Each written sign flipped, each number raised by one, and each name swapped for another.
+fn collect(expr: &Expr, text: &str, statement: &Statement, mutations: &mut Vec<Mutation>) {
+    let mut change = |range: Range<usize>, change: Change| {
         mutations.push(Mutation {
-            statement,
+            statement: statement.span,
             range,
-            replacement,
+            change,
         });
     };
+    let range = |span: Span| span.start..span.end;
     match &expr.kind {
         ExprKind::Number(number) => {
             let raised = Rational::new(
@@ -65,7 +83,7 @@ fn collect(expr: &Expr, text: &str, statement: Span, mutations: &mut Vec<Mutatio
             } else {
                 format!("({raised})")
             };
-            change(expr.span.start..expr.span.end, replacement);
+            change(range(expr.span), Change::To(replacement));
         }
         ExprKind::Sum(terms) => {
             for (place, (negative, term)) in terms.iter().enumerate() {
@@ -77,8 +95,33 @@ fn collect(expr: &Expr, text: &str, statement: Span, mutations: &mut Vec<Mutatio
                     (_, false) => "-",
                 };
                 if let Some(start) = sign {
-                    change(start..start + 1, replacement.to_owned());
+                    change(start..start + 1, Change::To(replacement.to_owned()));
                 }
+            }
+        }
+        ExprKind::Name(text) => {
+            let locals = match &statement.kind {
+                StatementKind::Operator { parameters, .. } => &parameters[..],
+                StatementKind::Ode { name, .. } => std::slice::from_ref(name),
+                _ => &[],
+            };
+            let (text, span) = (text.clone(), expr.span);
+            match locals.iter().position(|local| local.text == text) {
+                None => change(range(span), Change::Value(Name { text, span })),
+                Some(place) if locals.len() > 1 => {
+                    let next = &locals[(place + 1) % locals.len()];
+                    change(range(span), Change::To(next.text.clone()));
+                }
+                Some(_) => {}
+            }
+        }
+        ExprKind::Call { name, .. } => change(range(name.span), Change::Operator(name.clone())),
+        ExprKind::Indexed(_, indices) => {
+            for index in indices {
+                change(
+                    range(index.name.span),
+                    Change::Component(index.name.clone()),
+                );
             }
         }
         _ => {}
@@ -93,13 +136,11 @@ fn mutations(sources: &[Source], files: &[Vec<Statement>]) -> Vec<Mutation> {
     let mut mutations = Vec::new();
     for statement in files.iter().flatten() {
         let source = &sources[statement.span.file];
-        let is_claim = matches!(
-            statement.kind,
-            StatementKind::Identity { .. } | StatementKind::Gauge { .. } | StatementKind::Assume(_)
-        );
+        let is_claim =
+            statement.kind.is_claim() || matches!(statement.kind, StatementKind::Assume(_));
         if !is_claim && !source.is_check() {
             for formula in statement.kind.formulas() {
-                collect(formula, &source.text, statement.span, &mut mutations);
+                collect(formula, &source.text, statement, &mut mutations);
             }
         }
     }
@@ -118,6 +159,41 @@ fn mutations(sources: &[Source], files: &[Vec<Statement>]) -> Vec<Mutation> {
         stems.all(|stem| stem.ends_with(|c: char| c.is_alphanumeric() || c == '_'))
     });
     mutations
+}
+
+/// The first `most` of the mutations that can be made, each with its new text.
+fn written_out(
+    sources: &[Source],
+    files: &[Vec<Statement>],
+    variants: &[String],
+    mutations: Vec<Mutation>,
+    most: usize,
+) -> Result<Vec<(Mutation, String)>, Vec<Diagnostic>> {
+    let mut scopes = Vec::new();
+    for variant in variants {
+        scopes.push((Claims::new(sources, files, variant)?, Trial::new()));
+    }
+    let write_out = |mutation: Mutation| {
+        let statement = mutation.statement;
+        // A shared file is read as the first special case reads it.
+        let reads_it = |variant: &String| match variant_of(&files[statement.file]) {
+            Some(own) => own == variant,
+            None => base_of(files, variant).is_none(),
+        };
+        let (claims, trial) = &mut scopes[variants.iter().position(reads_it)?];
+        let text = match &mutation.change {
+            Change::To(text) => text.clone(),
+            Change::Value(name) => claims.other_value(name, statement, trial)?,
+            Change::Operator(name) => claims.other_operator(name, statement)?,
+            Change::Component(index) => claims.other_component(index)?,
+        };
+        Some((mutation, text))
+    };
+    Ok(mutations
+        .into_iter()
+        .filter_map(write_out)
+        .take(most)
+        .collect())
 }
 
 /// For each statement, the claims that read it, the smallest first.
@@ -172,40 +248,39 @@ fn first_failure(
             )
         });
         let Ok(claims) = claims else { return true };
-        match claims.sides(claims.list[witness.claim]) {
-            Ok(sides) => trial.difference(claims.graph(), &sides).is_some(),
-            Err(_) => true,
-        }
+        claims.try_out(claims.list[witness.claim], trial).is_err()
     })
 }
 
-/// Tries every change, or a sample of some size from a seed.
-/// Returns how many it tried, and those that no claim noticed.
+/// Returns how many changes it tried, and those that no claim noticed.
 pub(crate) fn mutate(
     sources: &[Source],
     files: &mut [Vec<Statement>],
-    sample: Option<(usize, u64)>,
+    changes: Changes<'_>,
 ) -> Result<(usize, Vec<Survivor>), Vec<Diagnostic>> {
     let variants = resolve::variants(files);
     let mut witnesses = witnesses(sources, files, &variants)?;
     let mut mutations = mutations(sources, files);
-    if let Some((size, seed)) = sample {
-        mutations.sort_by_cached_key(|mutation| {
-            let key = (
-                seed,
-                &sources[mutation.statement.file].name,
-                mutation.range.start,
-            );
-            draw(key, (0.0, 1.0)).to_bits()
-        });
-        mutations.truncate(size);
-    }
-    mutations.sort_by_key(|mutation| (mutation.statement.file, mutation.range.start));
+    let file_of = |mutation: &Mutation| &sources[mutation.statement.file].name;
+    let most = match changes {
+        Changes::Under(start) => {
+            mutations.retain(|mutation| file_of(mutation).starts_with(start));
+            usize::MAX
+        }
+        Changes::Sample(size, seed) => {
+            mutations.sort_by_cached_key(|mutation| {
+                draw((seed, file_of(mutation), mutation.range.start), (0.0, 1.0)).to_bits()
+            });
+            size
+        }
+    };
+    let mut mutations = written_out(sources, files, &variants, mutations, most)?;
+    mutations.sort_by_key(|(mutation, _)| (mutation.statement.file, mutation.range.start));
     let mut survivors = Vec::new();
-    for mutation in &mutations {
+    for (mutation, replacement) in &mutations {
         let file = mutation.statement.file;
         let mut text = sources[file].text.clone();
-        text.replace_range(mutation.range.clone(), &mutation.replacement);
+        text.replace_range(mutation.range.clone(), replacement);
         let changed = parse(file, &text).map_err(|error| vec![*error])?;
         let original = std::mem::replace(&mut files[file], changed);
         let witnesses = witnesses.entry(mutation.statement).or_default();

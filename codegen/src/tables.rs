@@ -5,6 +5,7 @@ use crate::diagnostic::Report;
 use crate::emit::signature::{name_in, signatures};
 use crate::emit::tape::{Table, table};
 use crate::model::Observable;
+use crate::resolve::{base_of, variant_of};
 use crate::source::Origin;
 use crate::syntax::ast::StatementKind;
 
@@ -18,12 +19,18 @@ pub struct Tables<'a> {
     pub observables: &'a [Observable],
     /// The names of the built-in observables that the user's files leave as they are.
     pub left_out: &'a [String],
+    /// Why the variant cannot be built on those files, if it cannot.
+    pub loss: Option<Report>,
 }
 
 impl Formulas {
-    fn declares_kernel(&self, name: &str) -> bool {
+    /// Whether a built-in file still declares the kernel for this variant. Otherwise the compiled
+    /// one would stand in for one that a user has removed.
+    fn declares_kernel(&self, variant: &str, name: &str) -> bool {
+        let is_general = base_of(&self.files, variant).is_some();
         self.files
             .iter()
+            .filter(|file| variant_of(file).map_or(!is_general, |own| own == variant))
             .flatten()
             .any(|statement| match &statement.kind {
                 StatementKind::Kernel { signature, .. }
@@ -55,7 +62,7 @@ impl Formulas {
                 .find(|own| name_in(&own.text) == name_in(expected))
             {
                 Some(found) if found.text == *expected => {}
-                None if self.declares_kernel(name_in(expected)) => {}
+                None if self.declares_kernel(&model.variant, name_in(expected)) => {}
                 found => {
                     return Err(match found.and_then(|found| found.span) {
                         Some(span) => Report::new(&[*span.error(message, hint)], &self.sources),
@@ -75,6 +82,7 @@ impl Formulas {
                 .collect(),
             observables: &model.observables,
             left_out: &model.left_out,
+            loss: variant.loss(&self.sources),
         })
     }
 }

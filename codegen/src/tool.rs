@@ -1,6 +1,6 @@
 //! The commands of `cargo formula` and `selfforce formula`.
 
-use crate::{Formulas, KernelId, Language, Report, Source};
+use crate::{Checked, Formulas, KernelId, Language, Report, Source};
 
 /// The commands, one to a line.
 pub const COMMANDS: &str = "\
@@ -58,8 +58,12 @@ fn language(name: &str) -> Result<Language, Report> {
     }
 }
 
-/// Runs one command, and gives what it prints.
-pub fn run(arguments: &[&str], sources: Vec<Source>) -> Result<String, Report> {
+/// Runs one command, and gives what it prints. `warn` is told what could not be built or checked.
+pub fn run(
+    arguments: &[&str],
+    sources: Vec<Source>,
+    warn: impl Fn(&str),
+) -> Result<String, Report> {
     match *arguments {
         ["files"] => {
             return Ok(sources
@@ -70,13 +74,27 @@ pub fn run(arguments: &[&str], sources: Vec<Source>) -> Result<String, Report> {
         ["show", name] => return show(name, &sources),
         _ => {}
     }
-    let compile = || Formulas::compile(sources);
+    let compile = || -> Result<Formulas, Report> {
+        let formulas = Formulas::compile(sources)?;
+        formulas.warnings().iter().for_each(|text| warn(text));
+        Ok(formulas)
+    };
+    let check = |formulas: &Formulas| -> Result<Checked, Report> {
+        let checked = formulas.check_identities()?;
+        checked.warnings.iter().for_each(|text| warn(text));
+        Ok(checked)
+    };
     match *arguments {
         ["list"] => Ok(list(&compile()?)),
-        ["check"] => Ok(format!(
-            "{} identities hold\n",
-            compile()?.check_identities()?
-        )),
+        ["check"] => {
+            let formulas = compile()?;
+            let Checked { held, warnings } = check(&formulas)?;
+            Ok(if warnings.is_empty() && formulas.warnings().is_empty() {
+                format!("{held} identities hold\n")
+            } else {
+                format!("{held} identities hold, and the warnings say what does not\n")
+            })
+        }
         ["kernel", name] => for_each(compile()?, name, |formulas, id| Ok(formulas.listing(id))),
         ["latex", name] => compile()?.latex(name),
         ["latex", "--coefficients", name] | ["latex", name, "--coefficients"] => {
@@ -87,13 +105,13 @@ pub fn run(arguments: &[&str], sources: Vec<Source>) -> Result<String, Report> {
         }
         ["export", target, ref names @ ..] if !names.is_empty() => {
             let (language, formulas) = (language(target)?, compile()?);
-            formulas.check_identities()?;
             let mut kernels = Vec::new();
             for name in names {
                 let found = formulas.find(name)?;
                 kernels.retain(|id| !found.contains(id));
                 kernels.extend(found);
             }
+            check(&formulas)?;
             Ok(formulas.export(&kernels, language))
         }
         ["tree", name] => {

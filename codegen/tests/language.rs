@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use selfforce_codegen::{Formulas, Source, check_syntax};
+use selfforce_codegen::{Changes, Formulas, Source, check_syntax};
 
 fn folder(name: &str) -> Vec<Source> {
     let sources = Source::read_directories(&[PathBuf::from(env!("CARGO_MANIFEST_DIR"))
@@ -27,6 +27,7 @@ fn good_files_compile_and_their_identities_hold() {
                 .unwrap()
                 .check_identities()
                 .unwrap()
+                .held
                 > 0
         );
     }
@@ -69,6 +70,23 @@ fn a_false_identity_is_reported_with_its_line() {
         message.contains("test.sf:3:") && !message.contains("test.sf:2:"),
         "{message}"
     );
+}
+
+#[test]
+fn the_mutation_test_swaps_names_that_look_alike() {
+    // The identity pins every sign and number, but not which rate is meant.
+    let text = "input rate_t, rate_r, rate_tau: real;\nlet ratio = rate_t/rate_tau;\n\
+                identity d(ratio, rate_tau) == -ratio/rate_tau;";
+    let survivors = |text: &str| {
+        let (_, survivors) = compile(text).unwrap().mutate(Changes::Under("")).unwrap();
+        survivors
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(survivors(text), ["test.sf:2: let ratio = rate_r/rate_tau;"]);
+    let pinned = format!("{text}\nidentity ratio*rate_tau == rate_t;");
+    assert_eq!(survivors(&pinned), [""; 0]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! A whole set of formulas: those of this build, or those with a user's files loaded over them.
 
-use crate::generated::{FORMULA_HASH, OBSERVABLES};
+use crate::generated::{FORMULA_HASH, LOSSES, OBSERVABLES};
 use crate::{Observable, Program, Variant};
 
 /// A formula file that this build was made from.
@@ -22,6 +22,8 @@ pub struct Catalogue {
     pub files: &'static [(String, String)],
     /// What a user should know about them.
     pub warnings: &'static [String],
+    /// The variants that cannot be built on a user's files, each with the errors that show why.
+    pub(crate) losses: &'static [(Variant, &'static str)],
     /// What takes the place of each compiled program, by its number.
     pub(crate) replacements: &'static [Option<&'static Program>],
 }
@@ -32,6 +34,7 @@ pub static BUILT_IN: Catalogue = Catalogue {
     observables: OBSERVABLES,
     files: &[],
     warnings: &[],
+    losses: LOSSES,
     replacements: &[],
 };
 
@@ -40,6 +43,12 @@ impl Catalogue {
     pub fn program(&self, compiled: &'static Program) -> &'static Program {
         let replacement = self.replacements.get(compiled.number).copied().flatten();
         replacement.unwrap_or(compiled)
+    }
+
+    /// The errors that keep the variant from being built on a user's files, if there are any.
+    pub fn loss(&self, variant: Variant) -> Option<&'static str> {
+        let loss = self.losses.iter().find(|loss| loss.0 == variant);
+        loss.map(|loss| loss.1)
     }
 
     /// The observable of this name, if the variant has it.

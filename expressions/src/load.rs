@@ -40,14 +40,17 @@ fn compile(
     files: Vec<(String, String)>,
 ) -> Result<&'static Catalogue, Report> {
     let formulas = Formulas::compile_own(sources)?;
-    formulas.check_identities()?;
+    let checked = formulas.check_identities()?;
     let tables = VARIANTS
         .iter()
         .map(|&(name, variant, signatures)| Ok((variant, formulas.tables(name, signatures)?)));
     let tables: Vec<_> = tables.collect::<Result<_, Report>>()?;
 
     let (mut observables, mut replacements) = (Vec::new(), vec![None; PROGRAMS.len()]);
+    let mut losses = Vec::new();
     for (variant, tables) in tables {
+        let loss = tables.loss.map(|report| &*report.to_string().leak());
+        losses.extend(loss.map(|loss| (variant, loss)));
         let programs = tables
             .programs
             .into_iter()
@@ -77,7 +80,8 @@ fn compile(
         hash: hash.to_owned().leak(),
         observables: observables.leak(),
         files: files.leak(),
-        warnings: formulas.warnings().leak(),
+        warnings: [formulas.warnings(), checked.warnings].concat().leak(),
+        losses: losses.leak(),
         replacements: replacements.leak(),
     })))
 }

@@ -8,10 +8,7 @@ fn every_built_in_observable_agrees_with_its_compiled_form() {
     let changed = built_in("spacetime/inputs.sf") + "// Changed.";
     let loaded = Formulas::from_files([("spacetime/inputs.sf", changed.as_str())]).unwrap();
     assert_eq!(loaded.observables(), selfforce::observables());
-    let orbit = |elements: [&str; 4]| {
-        let [spin, p, e, x] = elements.map(|text| text.parse().unwrap());
-        Orbit::bound(spin, p, e, x).unwrap()
-    };
+    assert_eq!(loaded.warnings(), [""; 0]);
     for (elements, digits, lmax) in [
         (["0", "10", "0", "1"], 6, None),
         (["0.9", "10", "0", "1"], 6, None),
@@ -22,7 +19,7 @@ fn every_built_in_observable_agrees_with_its_compiled_form() {
         let [loaded, compiled] = [loaded, Formulas::default()].map(|formulas| {
             let mut settings = settings(formulas, &["all"], digits);
             settings.lmax = lmax;
-            compute(&orbit(elements), &settings).unwrap()
+            compute(&bound(elements), &settings).unwrap()
         });
         for (ours, theirs) in loaded.outcomes.iter().zip(&compiled.outcomes) {
             let (a, b) = (&ours.estimate, &theirs.estimate);
@@ -48,6 +45,7 @@ fn a_replaced_kernel_is_the_one_that_runs() {
     let [plain, doubled] = [mode.clone(), mode.with_formulas(formulas)]
         .map(|mode| mode.hertz(&10.into()).unwrap().inner.value.re.to_f64());
     assert_close(doubled, 2.0 * plain);
+    assert_warns(formulas.warnings(), &["checks/outputs.sf:", "not enforced"]);
 }
 
 /// This tests the completion inside the orbit.

@@ -1,6 +1,8 @@
 //! Users' formula files: loaded at run time, built in, and exported.
 
 mod compatibility;
+mod declarations;
+mod dependence;
 mod derived;
 mod export;
 mod loading;
@@ -9,6 +11,7 @@ mod octupoles;
 mod per_mode;
 mod program;
 mod rebuild;
+mod replaced;
 
 use std::fs;
 
@@ -63,6 +66,23 @@ fn assert_close(value: f64, expected: f64) {
         (value / expected - 1.0).abs() < 1e-9,
         "{value} against {expected}"
     );
+}
+
+#[track_caller]
+fn assert_refused(outcome: Result<Formulas, Error>, parts: &[&str]) {
+    let Err(Error::Formula(message)) = outcome else {
+        panic!("{outcome:?} in place of {parts:?}");
+    };
+    for part in parts {
+        assert!(message.contains(part), "no `{part}` in {message}");
+    }
+}
+
+/// One warning has all these parts.
+#[track_caller]
+fn assert_warns(warnings: &[String], parts: &[&str]) {
+    let has_all = |warning: &String| parts.iter().all(|part| warning.contains(part));
+    assert!(warnings.iter().any(has_all), "no {parts:?} in {warnings:?}");
 }
 
 /// The code blocks of one language in a page of the manual.

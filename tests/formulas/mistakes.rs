@@ -8,16 +8,6 @@ fn observable(value: &str, rest: &str) -> String {
     )
 }
 
-#[track_caller]
-fn assert_refused(outcome: Result<Formulas, Error>, parts: &[&str]) {
-    let Err(Error::Formula(message)) = outcome else {
-        panic!("{outcome:?} in place of {parts:?}");
-    };
-    for part in parts {
-        assert!(message.contains(part), "no `{part}` in {message}");
-    }
-}
-
 #[test]
 fn what_the_solver_finds_is_not_treated_as_a_constant() {
     for (value, rest, what) in [

@@ -96,3 +96,46 @@ fn a_complex_sum_is_two_real_ones() {
     assert_close(re, 2.0 * redshift);
     assert_close(im, 3.0 * redshift);
 }
+
+#[test]
+fn the_flux_of_one_mode_is_the_listed_one() {
+    let observables = "
+        /// To infinity.
+        observable out per mode { value = mode_flux_infinity; }
+        /// Into the horizon.
+        observable down per mode { value = mode_flux_horizon; }";
+    for (head, e) in [
+        ("use dissipation;", "0"),
+        ("variant bound; use fluxes;", "0.1"),
+    ] {
+        let formulas = load(&format!("{head}{observables}")).unwrap();
+        assert_eq!(formulas.warnings(), [""; 0]);
+        let request = settings(formulas, &["out", "down"], 4);
+        let listed = modes(&bound(["0.5", "30", e, "1"]), &request, &()).unwrap();
+        let circular = listed.harmonics.iter().filter_map(|mode| {
+            let wave = mode.radiation.as_ref()?;
+            Some((&wave.values, [&wave.flux_infinity, &wave.flux_horizon]))
+        });
+        let general = listed.spectrum.iter().map(|wave| {
+            let fluxes = [0, 1].map(|end| &wave.fluxes[end].1.value);
+            (&wave.values, fluxes)
+        });
+        let waves: Vec<_> = circular.chain(general).collect();
+        assert!(waves.len() > 5);
+        for (values, fluxes) in waves {
+            for ((_, ours), flux) in values.iter().zip(fluxes) {
+                let ratio = ours.value.to_f64() / flux.to_f64();
+                assert!((ratio - 1.0).abs() < 1e-2, "{ours:?} against {flux}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_flux_of_a_pair_gets_a_warning() {
+    for head in ["use dissipation;", "variant bound; use fluxes;"] {
+        let text = format!("{head}\n/// Twice.\nobservable f per mode {{ value = to_horizon; }}");
+        let parts = ["own.sf:3", "`to_horizon`", "twice", "`mode_flux_horizon`"];
+        assert_warns(load(&text).unwrap().warnings(), &parts);
+    }
+}

@@ -181,6 +181,58 @@ fn a_folder_without_a_black_hole_stands_alone() {
     );
 }
 
+/// The source holds the circular frequency, so it cannot serve a bound orbit.
+#[test]
+fn no_command_falls_back_on_the_built_in_source() {
+    let field = "field particle_delta(t, r, theta, phi);";
+    let shifted = format!("{field} let shifted = particle_delta + Omega*d(particle_delta, r);");
+    let source =
+        edited("waves/source.sf", field, &shifted).replace("* particle_delta/", "* shifted/");
+    let folder = Folder::with(&[
+        ("own/waves/source.sf", &source),
+        ("own/checks/perturbation.sf", "// Dropped."),
+    ]);
+    for command in ["formula export c bound/source", "run --p 10 --e 0.1"] {
+        let message = folder.run(&format!("selfforce {command} --formulas own"), 2);
+        let error = message.split_once("error: ").unwrap().1;
+        assert!(
+            error.starts_with("`Omega` has no meaning") && error.contains("own/waves/source.sf:5:"),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn the_check_says_what_it_left_out() {
+    let folder = Folder::with(&[(
+        "own/pair.sf",
+        "use dissipation;\n/// Twice.\nobservable f per mode { value = to_infinity; }",
+    )]);
+    let mut command = Command::new(env!("CARGO_BIN_EXE_selfforce"));
+    command.args(["formula", "check", "--formulas", "own"]);
+    let output = command.current_dir(folder.0.path()).output().unwrap();
+    let [out, errors] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+    assert!(output.status.success() && out.contains("warnings"), "{out}");
+    assert!(errors.starts_with("warning: pair.sf:3:"), "{errors}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn too_little_memory_to_compile_is_an_error() {
+    let folder = Folder::with(&[("own/added.sf", "use orbit;")]);
+    for command in ["run --r0 10", "formula check"] {
+        let script = format!("ulimit -v 200000; exec \"$0\" {command} --formulas own");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_selfforce")]);
+        let output = shell.current_dir(folder.0.path()).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(2) && message.contains("`ulimit -v`"),
+            "{message}"
+        );
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn files_past_the_limits_are_refused_under_a_cap_on_memory() {

@@ -3,15 +3,16 @@
 use std::io::Write;
 use std::process::ExitCode;
 
-use selfforce_codegen::{Formulas, Source, Survivor, tool};
+use selfforce_codegen::{Changes, Formulas, Source, Survivor, tool};
 
 fn usage() -> String {
     format!(
         "usage: cargo formula COMMAND
 
   {}
-  mutate [N [SEED]]          change each sign and number in turn, or a sample of N, and fail at one
-                             that no identity notices and expressions/checks/unpinned.txt lacks
+  mutate [N [SEED]]          change each sign, number and name in turn, or a sample of N, and fail at
+                             one that no identity notices and expressions/checks/unpinned.txt lacks
+  mutate FILE                the same for one file or folder, such as bound/geodesic.sf
 
 Formulas are read from ./expressions, and then from $SELFFORCE_FORMULAS if that is set.
 ",
@@ -32,28 +33,39 @@ fn run(arguments: &[&str]) -> Result<String, Box<dyn std::error::Error>> {
     Ok(match arguments {
         [] => return Err(usage().into()),
         ["help" | "--help" | "-h"] => usage(),
-        ["mutate", sample @ ..] if sample.len() <= 2 => {
-            let size = sample.first().map(|size| size.parse()).transpose()?;
-            let seed = sample.get(1).map_or(Ok(0), |seed| seed.parse())?;
-            let mut formulas = Formulas::compile(sources()?)?;
-            let (tried, survivors) = formulas.mutate(size.map(|size| (size, seed)))?;
-            judge(tried, &survivors)?
+        ["mutate"] => mutate(Changes::Under(""))?,
+        ["mutate", size, seed] => mutate(Changes::Sample(size.parse()?, seed.parse()?))?,
+        ["mutate", word] => {
+            let sample = word.parse().map(|size| Changes::Sample(size, 0));
+            mutate(sample.unwrap_or(Changes::Under(word)))?
         }
-        _ => tool::run(arguments, sources()?)?,
+        _ => tool::run(arguments, sources()?, |text| eprintln!("warning: {text}"))?,
     })
 }
 
-/// Fails if a survivor is not in the list of those that are known, with their reasons.
-fn judge(tried: usize, survivors: &[Survivor]) -> Result<String, String> {
+/// Fails if a survivor is not in the list of those that are known, with their reasons, or if
+/// the list excuses a change that was due and did not survive.
+fn mutate(changes: Changes<'_>) -> Result<String, Box<dyn std::error::Error>> {
+    let (tried, survivors) = Formulas::compile(sources()?)?.mutate(changes)?;
+    if tried == 0 {
+        return Err("there is nothing to change; `files` lists the formula files".into());
+    }
     let known = std::fs::read_to_string("expressions/checks/unpinned.txt").unwrap_or_default();
-    let is_known = |survivor: &Survivor| {
-        let entry = format!("{}: {}", survivor.file, survivor.text);
-        known.lines().any(|line| line == entry)
-    };
+    let entry = |survivor: &Survivor| format!("{}: {}", survivor.file, survivor.text);
     let unknown: Vec<String> = survivors
         .iter()
-        .filter(|survivor| !is_known(survivor))
+        .filter(|survivor| !known.lines().any(|line| line == entry(survivor)))
         .map(|survivor| format!("{survivor}\n"))
+        .collect();
+    let was_due = |line: &&str| {
+        line.contains(".sf: ")
+            && matches!(changes, Changes::Under(start) if line.starts_with(start))
+    };
+    let needless: String = known
+        .lines()
+        .filter(was_due)
+        .filter(|&line| survivors.iter().all(|survivor| entry(survivor) != line))
+        .map(|line| format!("needs no excuse: {line}\n"))
         .collect();
     let summary = format!(
         "{tried} changes: {} fail an identity, {} are excused, {} go unnoticed",
@@ -61,10 +73,10 @@ fn judge(tried: usize, survivors: &[Survivor]) -> Result<String, String> {
         survivors.len() - unknown.len(),
         unknown.len()
     );
-    if unknown.is_empty() {
+    if unknown.is_empty() && needless.is_empty() {
         Ok(summary + "\n")
     } else {
-        Err(unknown.concat() + &summary)
+        Err((unknown.concat() + &needless + &summary).into())
     }
 }
 

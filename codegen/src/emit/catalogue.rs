@@ -104,7 +104,12 @@ pub(super) fn for_loading(variants: &[Variant], sources: &[Source]) -> TokenStre
             .map(|signature| signature.text);
         quote!((#name, Variant::#ident, &[#(#signatures),*]))
     });
+    let losses = variants.iter().filter_map(|variant| {
+        let (ident, report) = (variant.ident(), variant.loss(sources)?.to_string());
+        Some(quote!((Variant::#ident, #report)))
+    });
     quote! {
+        pub(crate) static LOSSES: &[(Variant, &str)] = &[#(#losses),*];
         pub(crate) static SOURCES: &[Embedded] = &[#(#files),*];
         /// Each variant, with the signatures that the solver was compiled against.
         pub(crate) static VARIANTS: &[(&str, Variant, &[&str])] = &[#(#rows),*];

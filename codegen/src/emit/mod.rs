@@ -15,7 +15,7 @@ pub(crate) mod tape;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Report, Result};
 use crate::graph::Jet;
 use crate::limits;
 use crate::lower::Program;
@@ -28,6 +28,9 @@ pub(crate) struct Variant {
     pub programs: Vec<Program>,
     /// The number of its first kernel, counting through all variants.
     pub first: usize,
+    /// The errors that kept it from being built on a user's files. If there are any, it has no
+    /// observables, and its kernels are the built-in ones, kept only so that the solver links.
+    pub lost_to: Vec<Diagnostic>,
 }
 
 /// The items that the expressions crate includes.
@@ -91,6 +94,15 @@ pub(crate) fn rust(variants: &[Variant], sources: &[Source], hash: &str) -> Resu
 }
 
 impl Variant {
+    /// The error for whoever asks for it, if it is lost.
+    pub fn loss(&self, sources: &[Source]) -> Option<Report> {
+        let note = format!(
+            "the variant `{}` cannot be built on these files, and only the others can be used",
+            self.model.variant
+        );
+        (!self.lost_to.is_empty()).then(|| Report::new(&self.lost_to, sources).with_note(&note))
+    }
+
     fn ident(&self) -> syn::Ident {
         let words = self
             .model

@@ -10,6 +10,7 @@ use super::program::{Builder, Op, Program, Signed};
 use crate::diagnostic::{Result, Span};
 use crate::fault::Fault;
 use crate::graph::{Function, Graph, I, Id, Jet, Node, Rational, Stage, Substitution};
+use crate::missing::Trail;
 use crate::model::{Form, Kernel, Output, Shape};
 
 /// The real and the imaginary part, where `None` is zero.
@@ -18,12 +19,14 @@ type Parts = [Option<Signed>; 2];
 /// `point` fixes the coordinates that are not parameters.
 pub(super) fn program(
     graph: &mut Graph,
+    trail: &Trail,
     point: &[(Id, Id)],
     inputs: &Inputs,
     kernel: &Kernel,
 ) -> Result<Program> {
     let mut walk = Walk {
         graph,
+        trail,
         inputs,
         kernel,
         span: kernel.span,
@@ -92,6 +95,7 @@ fn coefficient(
 
 struct Walk<'a> {
     graph: &'a mut Graph,
+    trail: &'a Trail,
     inputs: &'a Inputs,
     kernel: &'a Kernel,
     span: Span,
@@ -144,10 +148,7 @@ impl Walk<'_> {
 
     fn input(&mut self, symbol: usize) -> Result<Signed> {
         let Some(&input) = self.inputs.get(&symbol) else {
-            return Err(self.span.error(
-                format!("`{}` depends on `{}`, which it is not given", self.kernel.name, self.graph.symbols[symbol].name),
-                "list it among the parameters; an observable may use only the geometry, the orbit and the perturbation",
-            ));
+            return Err(self.trail.blame(self.graph, self.kernel, symbol, self.span));
         };
         Ok(self.builder.push(input))
     }

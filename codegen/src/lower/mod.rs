@@ -10,6 +10,7 @@ use crate::algebra::{Atom, Expander, Fraction, LinearForm, Monomial, Ring};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::fault::Fault;
 use crate::graph::{Function, Graph, Id, Node, ONE, Stage};
+use crate::missing::Trail;
 use crate::model::{Form, Kernel, Model, Output, Shape};
 use horner::{Failure, Inputs, Order};
 pub use program::OperationCount;
@@ -76,6 +77,7 @@ struct Lowering<'a> {
     graph: &'a mut Graph,
     point: &'a [(Id, Id)],
     divisors: &'a FxHashMap<Id, Span>,
+    trail: &'a Trail,
     is_general: bool,
     ring: Ring,
     /// Kernels that leave the same coordinates free share their expansions.
@@ -88,6 +90,7 @@ impl<'a> Lowering<'a> {
             graph: &mut model.graph,
             point: &model.point,
             divisors: &model.divisors,
+            trail: &model.trail,
             is_general: model.is_general,
             ring: Ring::new(),
             expanders: FxHashMap::default(),
@@ -138,7 +141,7 @@ impl<'a> Lowering<'a> {
         }
         let is_polynomial = |output: &Output| matches!(output.form, Form::Coefficients(_));
         if self.is_general && !kernel.outputs.iter().any(is_polynomial) {
-            return as_written::program(self.graph, &fixed, &inputs, kernel);
+            return as_written::program(self.graph, self.trail, &fixed, &inputs, kernel);
         }
         let mut expander = self
             .expanders
@@ -154,10 +157,9 @@ impl<'a> Lowering<'a> {
         let build = |order: Order| {
             horner::program(&self.ring, &inputs, &outputs, order).map_err(|failure| match failure {
                 Failure::Fault(fault) => fault.at(kernel.span),
-                Failure::Missing(symbol) => kernel.span.error(
-                    format!("`{}` depends on `{}`, which it is not given", kernel.name, self.graph.symbols[symbol].name),
-                    "list it among the parameters; an observable may use only the geometry, the orbit and the perturbation",
-                ),
+                Failure::Missing(symbol) => {
+                    self.trail.blame(self.graph, kernel, symbol, kernel.span)
+                }
             })
         };
         let cost = |program: &Program| {

@@ -7,4 +7,4 @@ mod trial;
 
 pub(crate) use evaluator::draw;
 pub use tree::Tree;
-pub(crate) use trial::Trial;
+pub(crate) use trial::{Difference, Trial};

@@ -5,7 +5,9 @@ use super::real::Real;
 use crate::graph::{Function, Graph, I, Id, Jet, Node, Rational, Stage, Substitution, ZERO};
 use crate::lower::stage_symbols;
 use crate::model::{Form, Model, Output};
-use crate::{Formulas, KernelId, on_deep_stacks};
+use crate::{Formulas, KernelId, on_deep_stack};
+
+const STARTED_BEFORE: &str = "such a thread started to compile the files";
 
 /// Where an output that is a polynomial gets evaluated.
 const POLYNOMIAL_ARGUMENT: f64 = 0.75;
@@ -33,16 +35,16 @@ impl Formulas {
             .copied()
             .filter(|pair| !kernel.parameters.contains(&pair.0))
             .collect();
-        let mut outputs = on_deep_stacks([|| {
+        let outputs = on_deep_stack(|| {
             let whole = |output: &Output| (output.clone(), whole(graph, output, point, &fixed));
             kernel.outputs.iter().map(whole).collect::<Vec<_>>()
-        }]);
+        });
         let inputs = [Stage::Orbit, Stage::Degree, Stage::Call]
             .map(|stage| stage_symbols(graph, &kernel.parameters, stage));
         Tree {
             graph,
             inputs,
-            outputs: outputs.remove(0),
+            outputs: outputs.expect(STARTED_BEFORE),
         }
     }
 }
@@ -131,7 +133,7 @@ impl Tree<'_> {
             let value = evaluator.value(self.graph, *id);
             [value.re.to_f64(), value.im.to_f64()]
         };
-        on_deep_stacks([|| self.outputs.iter().map(parts).collect::<Vec<_>>()]).remove(0)
+        on_deep_stack(|| self.outputs.iter().map(parts).collect()).expect(STARTED_BEFORE)
     }
 
     /// The names of the inputs, in the order of [`Self::sample`].

@@ -1,5 +1,6 @@
 //! The functions that the language provides.
 
+use super::dependence::Variation;
 use super::geometry::{determinant, inverse, permutation_symbol};
 use super::resolver::{Locals, Resolver};
 use super::tensor::Value;
@@ -41,7 +42,7 @@ impl Resolver<'_> {
                     |node| matches!(node, Node::Symbol(_)),
                     "a coordinate or a real input",
                 )?;
-                self.check_dependence(&value.components, variable, span)?;
+                self.check_dependence(&value.components, variable, Variation::Derivative, span)?;
                 self.check_in_use(&value.components, variable, span)?;
                 let order = order.first().map_or(Ok(1), |order| {
                     self.integer(order, locals, 0, limits::DERIVATIVE_ORDER)

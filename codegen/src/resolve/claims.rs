@@ -1,28 +1,55 @@
-//! What the files claim to be true: each `identity`, and each observable's gauge.
+//! What the files claim to be true: each `identity`, and what each observable declares.
 //!
 //! Claims are resolved one at a time, with only the definitions that each needs.
 
 use rustc_hash::FxHashSet;
 
 use super::members::members;
+use super::observables::DEFAULT_PART;
 use super::resolver::Resolver;
 use super::scope::Definition;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::graph::{Graph, Id, Substitution, ZERO};
+use crate::numeric::{Difference, Trial};
 use crate::source::Source;
-use crate::syntax::ast::{Entry, Expr, Statement, StatementKind};
+use crate::syntax::ast::{Demand, Entry, Expr, Statement, StatementKind};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Claim<'a> {
     /// The `identity` or the observable.
     pub statement: &'a Statement,
-    /// For an observable, the `gauge` statement that it answers to.
-    pub gauge: Option<&'a Statement>,
+    /// For an observable, the `gauge` or `verify` statement that it answers to.
+    pub test: Option<&'a Statement>,
+}
+
+impl<'a> Claim<'a> {
+    /// The entries that bring the observable under a `verify` statement.
+    pub fn conditions(self) -> Option<&'a [Entry]> {
+        match &self.test?.kind {
+            StatementKind::Verify { conditions, .. } => Some(conditions),
+            _ => None,
+        }
+    }
+
+    fn demand(self) -> Option<&'a Demand> {
+        match &self.test?.kind {
+            StatementKind::Verify { demand, .. } => Some(demand),
+            _ => None,
+        }
+    }
+}
+
+/// How a claim fails.
+pub(crate) enum Failure {
+    Unresolved(Box<Diagnostic>),
+    Differs(Difference),
+    /// The name that the observable should do without.
+    Uses(String),
 }
 
 /// The claims of one variant.
 pub(crate) struct Claims<'a> {
-    resolver: Resolver<'a>,
+    pub(super) resolver: Resolver<'a>,
     pub list: Vec<Claim<'a>>,
 }
 
@@ -39,20 +66,29 @@ impl<'a> Claims<'a> {
                 .declare_symbols(statement)
                 .map_err(|error| vec![*error])?;
         }
+        for &statement in &statements {
+            resolver
+                .declare_dependence(statement)
+                .map_err(|error| vec![*error])?;
+        }
         let mut list = Vec::new();
         for &statement in &statements {
             if matches!(statement.kind, StatementKind::Identity { .. }) {
                 list.push(Claim {
                     statement,
-                    gauge: None,
+                    test: None,
                 });
             }
-            let tests = statements.iter().filter(|test| {
-                matches!(&test.kind, StatementKind::Gauge { name, .. } if declares_gauge(statement, name))
+            let tests = statements.iter().filter(|test| match &test.kind {
+                StatementKind::Gauge { name, .. } => declares_gauge(statement, name),
+                StatementKind::Verify { conditions, .. } => {
+                    meets(statement, conditions, &statements)
+                }
+                _ => false,
             });
             list.extend(tests.map(|&test| Claim {
                 statement,
-                gauge: Some(test),
+                test: Some(test),
             }));
         }
         Ok(Self { resolver, list })
@@ -78,55 +114,103 @@ impl<'a> Claims<'a> {
 
     /// The pairs of components that the claim says are equal.
     pub fn sides(&mut self, claim: Claim<'a>) -> Result<Vec<(Id, Id)>> {
-        let resolver = &mut self.resolver;
-        resolver.claim = Some(claim.statement.span);
-        match (&claim.statement.kind, claim.gauge.map(|test| &test.kind)) {
-            (StatementKind::Identity { left, right }, _) => {
-                let (mut first, second) = (
-                    resolver.evaluate(left, &[])?,
-                    resolver.evaluate(right, &[])?,
-                );
-                let second = first.align(&second, resolver.graph.coordinates.len(), right.span)?;
-                Ok(first.components.into_iter().zip(second).collect())
-            }
+        let (resolver, Statement { kind, span, .. }) = (&mut self.resolver, claim.statement);
+        resolver.current = Some(*span);
+        let name = members(kind).map_or("", |(name, _)| &name.text);
+        let (left, right, locals) = match (kind, claim.test.map(|test| &test.kind)) {
+            (StatementKind::Identity { left, right }, _) => (left, right, Vec::new()),
             (
-                kind,
+                _,
                 Some(StatementKind::Gauge {
                     name: gauge,
                     perturbation,
                 }),
             ) => {
-                let name = members(kind).map_or("", |(name, _)| &name.text);
-                let response =
-                    resolver.response(name, claim.statement.span, gauge, perturbation)?;
-                Ok(vec![(response, ZERO)])
+                let response = resolver.response(name, *span, gauge, perturbation)?;
+                return Ok(vec![(response, ZERO)]);
             }
-            _ => Ok(Vec::new()),
-        }
+            _ => {
+                let value = resolver.member(&format!("{name}.value"), *span)?;
+                let Some(Demand::Equation { left, right, .. }) = claim.demand() else {
+                    return Ok(Vec::new());
+                };
+                (&**left, &**right, vec![("value", value)])
+            }
+        };
+        let mut first = resolver.evaluate(left, &locals)?;
+        let second = resolver.evaluate(right, &locals)?;
+        let second = first.align(&second, resolver.graph.coordinates.len(), right.span)?;
+        Ok(first.components.into_iter().zip(second).collect())
+    }
+
+    pub fn try_out(
+        &mut self,
+        claim: Claim<'a>,
+        trial: &mut Trial,
+    ) -> std::result::Result<(), Failure> {
+        let sides = self.sides(claim).map_err(Failure::Unresolved)?;
+        let within = match claim.demand() {
+            Some(Demand::Without(names)) => {
+                let reads = self.reads(claim);
+                for name in names {
+                    let found = self.resolver.scopes.get(&name.text, name.span);
+                    if reads.contains(&found.map_err(Failure::Unresolved)?.statement.span) {
+                        return Err(Failure::Uses(name.text.clone()));
+                    }
+                }
+                None
+            }
+            Some(Demand::Equation { within, .. }) => *within,
+            None => None,
+        };
+        let difference = trial.difference(self.graph(), &sides, within);
+        difference.map_or(Ok(()), |found| Err(Failure::Differs(found)))
     }
 
     /// The statements that resolving the claim has read, directly or through others.
     pub fn reads(&self, claim: Claim<'a>) -> FxHashSet<Span> {
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![claim.statement.span];
-        while let Some(span) = pending.pop() {
-            if seen.insert(span) {
-                pending.extend(self.resolver.reads.get(&span).into_iter().flatten());
-            }
-        }
-        seen
+        self.resolver.trail.reads.from(claim.statement.span)
     }
 }
 
+/// The observable that the statement declares or extends, and the entries that it gives it.
+fn declaration(statement: &Statement) -> Option<(&str, &[Entry])> {
+    match &statement.kind {
+        StatementKind::Observable { name, entries } | StatementKind::Extend { name, entries } => {
+            Some((&name.text, entries))
+        }
+        _ => None,
+    }
+}
+
+fn sets(entries: &[Entry], (key, word): (&str, &str)) -> bool {
+    let mut settings = entries.iter().filter_map(Entry::setting);
+    settings.any(|own| own.0 == key && own.1.eq_ignore_ascii_case(word))
+}
+
 fn declares_gauge(statement: &Statement, gauge: &str) -> bool {
-    let (StatementKind::Observable { entries, .. } | StatementKind::Extend { entries, .. }) =
-        &statement.kind
-    else {
+    declaration(statement).is_some_and(|(_, entries)| sets(entries, ("gauge", gauge)))
+}
+
+/// Whether the statement makes the first of these settings, for an observable that has the others.
+fn meets(statement: &Statement, conditions: &[Entry], statements: &[&Statement]) -> bool {
+    let Some((name, entries)) = declaration(statement) else {
         return false;
     };
-    entries.iter().any(|entry| {
-        matches!(entry, Entry::Text(key, text) if key.text == "gauge" && text.trim().eq_ignore_ascii_case(gauge))
-    })
+    let parts = || {
+        let all = statements.iter().filter_map(|other| declaration(other));
+        all.filter(|other| other.0 == name).map(|other| other.1)
+    };
+    let names_part = || {
+        let mut settings = parts().flatten().filter_map(Entry::setting);
+        settings.any(|own| own.0 == "part")
+    };
+    let mut conditions = conditions.iter().filter_map(Entry::setting);
+    conditions.next().is_some_and(|first| sets(entries, first))
+        && conditions.all(|condition| {
+            parts().any(|entries| sets(entries, condition))
+                || condition == ("part", DEFAULT_PART) && !names_part()
+        })
 }
 
 impl Resolver<'_> {

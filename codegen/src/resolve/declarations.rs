@@ -40,6 +40,7 @@ impl<'a> Resolver<'a> {
             point: Vec::new(),
             positive: Vec::new(),
             divisors: Default::default(),
+            trail: Default::default(),
             interfaces: Vec::new(),
             kernels: Vec::new(),
             observables: Vec::new(),
@@ -57,11 +58,13 @@ impl<'a> Resolver<'a> {
         // Each round needs what the one before it declares.
         for round in [
             |resolver: &mut Self, statement, _: &mut Model| resolver.declare_symbols(statement),
+            |resolver: &mut Self, statement, _: &mut Model| resolver.declare_dependence(statement),
             Self::declare,
             Self::declare_observable,
         ] {
             let mut errors = Vec::new();
             for &statement in &statements {
+                self.current = Some(statement.span);
                 errors.extend(
                     round(&mut self, statement, &mut model)
                         .err()
@@ -81,6 +84,7 @@ impl<'a> Resolver<'a> {
         Ok(Model {
             graph: self.graph,
             divisors: self.divisors,
+            trail: self.trail,
             ..model
         })
     }
@@ -104,6 +108,7 @@ impl<'a> Resolver<'a> {
                 variables,
                 complex,
                 solved,
+                unavailable,
                 stage,
             } => {
                 let stage = match stage {
@@ -133,6 +138,9 @@ impl<'a> Resolver<'a> {
                     let id = self.variable(variable, stage, *complex);
                     if *solved {
                         self.solved.extend(self.graph.reachable(&[id]));
+                    }
+                    if *unavailable {
+                        self.trail.unavailable.insert(id, statement.doc.clone());
                     }
                 }
             }

@@ -58,8 +58,7 @@ impl<'a> Resolver<'a> {
             resolver.tensor(declared, body, &bound)
         })
         .map_err(|mut error| {
-            let in_body = error.span.file == body.span.file
-                && (body.span.start..body.span.end).contains(&error.span.start);
+            let in_body = body.span.holds(error.span);
             error.caller = (in_body || error.caller.is_some()).then_some(span);
             error
         })

@@ -1,5 +1,6 @@
 //! Expressions: arithmetic, names and substitutions.
 
+use super::dependence::Variation;
 use super::resolver::{Locals, Resolver};
 use super::tensor::{Value, describe, multiply};
 use crate::diagnostic::{Result, Span};
@@ -47,8 +48,9 @@ impl Resolver<'_> {
             ExprKind::Where(inner, bindings) => {
                 let mut substitution = self.substitution(bindings, locals)?;
                 let value = self.evaluate(inner, locals)?;
-                for &input in substitution.nodes.keys() {
-                    self.check_dependence(&value.components, input, span)?;
+                let variation = Variation::Replacement(&substitution.nodes);
+                for (&input, _) in substitution.nodes.iter().filter(|(old, new)| old != new) {
+                    self.check_dependence(&value.components, input, variation, span)?;
                 }
                 self.carry_to_results(&value.components, &mut substitution, span)?;
                 value.map(|id| self.graph.substitute(id, &mut substitution))
@@ -59,6 +61,7 @@ impl Resolver<'_> {
                     .map(|id| self.graph.substitute(id, &mut substitution))
             }
         };
+        self.note_mention(expr, &value);
         self.steps += 1 + value.components.len() / 16;
         if self.steps > limits::EVALUATION_STEPS {
             let hint = format!(

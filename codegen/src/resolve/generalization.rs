@@ -91,6 +91,8 @@ impl<'a> Selection<'a> {
         let is_foundation = |statement: &&Statement| match statement.kind {
             StatementKind::Coordinates(_)
             | StatementKind::Input { .. }
+            | StatementKind::Solved { .. }
+            | StatementKind::Verify { .. }
             | StatementKind::Perturbation(_) => true,
             StatementKind::Let { is_metric, .. } => is_metric,
             StatementKind::Point { .. } => !moves_point,

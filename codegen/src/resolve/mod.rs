@@ -21,13 +21,14 @@ mod results;
 mod builtins;
 mod claims;
 mod declarations;
+mod lookalikes;
 mod observables;
 
 use crate::diagnostic::Diagnostic;
 use crate::model::Model;
 use crate::source::Source;
 use crate::syntax::ast::Statement;
-pub(crate) use claims::{Claim, Claims};
+pub(crate) use claims::{Claim, Claims, Failure};
 pub(crate) use generalization::{base_of, belongs_to, variant_of};
 use resolver::Resolver;
 

@@ -9,6 +9,8 @@ use crate::model::{Form, Interface, Model, Observable, Output};
 use crate::syntax::ast::{Entry, Expr, ExprKind, Statement, StatementKind};
 
 const MOST_GROWTH: i32 = 8;
+/// The `part` of an observable that names none.
+pub(super) const DEFAULT_PART: &str = "modes";
 
 impl<'a> Resolver<'a> {
     /// The value that a tensor gives to each field of the perturbation.
@@ -293,7 +295,7 @@ impl<'a> Resolver<'a> {
 
     fn part(&mut self, entries: &Entries<'_>, model: &Model) -> Result<(Interface, Form)> {
         let (interface, kind) =
-            self.family(entries, model, ("part", "modes"), |kind| match kind {
+            self.family(entries, model, ("part", DEFAULT_PART), |kind| match kind {
                 StatementKind::Part { signature, .. } => Some(&signature.name.text),
                 _ => None,
             })?;

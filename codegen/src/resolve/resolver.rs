@@ -2,13 +2,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::dependence::Dependence;
 use super::generalization::Selection;
 use super::scope::{Definition, Scopes};
 use super::tensor::Value;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::graph::{Graph, Id};
-use crate::source::Source;
-use crate::syntax::ast::Statement;
+use crate::missing::{Mention, Trail};
+use crate::source::{Origin, Source};
+use crate::syntax::ast::{Expr, ExprKind, Statement};
 
 /// The arguments of the operator being applied.
 pub(super) type Locals<'l> = &'l [(&'l str, Value)];
@@ -23,6 +25,9 @@ pub(super) struct ResultSymbol {
 }
 
 pub(super) struct Resolver<'a> {
+    sources: &'a [Source],
+    /// Whether it resolves claims, and not kernels.
+    pub is_checking: bool,
     pub graph: Graph,
     pub statements: Vec<&'a Statement>,
     /// The statements of the variant that this one generalizes, if it does.
@@ -37,12 +42,12 @@ pub(super) struct Resolver<'a> {
     pub christoffels: FxHashMap<Vec<Id>, Vec<Id>>,
     /// The symbols of the inputs that are declared `solved`.
     pub solved: FxHashSet<Id>,
+    pub dependences: Vec<Dependence<'a>>,
     /// The symbols that stand for observables and their derivatives.
     pub results: Vec<ResultSymbol>,
-    /// The statement of the claim being resolved.
-    pub claim: Option<Span>,
-    /// For each statement, those that it has read.
-    pub reads: FxHashMap<Span, FxHashSet<Span>>,
+    /// The claim, kernel or observable being resolved.
+    pub current: Option<Span>,
+    pub trail: Trail,
 }
 
 impl<'a> Resolver<'a> {
@@ -50,11 +55,13 @@ impl<'a> Resolver<'a> {
         sources: &'a [Source],
         files: &'a [Vec<Statement>],
         variant: &str,
-        with_checks: bool,
+        is_checking: bool,
     ) -> std::result::Result<Self, Vec<Diagnostic>> {
-        let is_hidden = |file: usize| !with_checks && sources[file].is_check();
+        let is_hidden = |file: usize| !is_checking && sources[file].is_check();
         let selection = Selection::of(files, variant, is_hidden).map_err(|error| vec![*error])?;
         Ok(Self {
+            sources,
+            is_checking,
             graph: Graph::new(),
             scopes: Scopes::new(sources, &selection.files, &selection.is_general)
                 .map_err(|error| vec![*error])?,
@@ -66,17 +73,39 @@ impl<'a> Resolver<'a> {
             divisors: FxHashMap::default(),
             christoffels: FxHashMap::default(),
             solved: FxHashSet::default(),
+            dependences: Vec::new(),
             results: Vec::new(),
-            claim: None,
-            reads: FxHashMap::default(),
+            current: None,
+            trail: Trail::default(),
         })
     }
 
+    fn reader(&self) -> Option<Span> {
+        let definition = self.active.last().map(|active| active.statement.span);
+        definition.or(self.current)
+    }
+
     pub fn note_read(&mut self, definition: Definition<'a>) {
-        let reader = self.active.last().map(|active| active.statement.span);
-        if let Some(reader) = reader.or(self.claim) {
-            let reads = self.reads.entry(reader).or_default();
-            reads.insert(definition.statement.span);
+        if let Some(reader) = self.reader() {
+            self.trail.reads.note(reader, definition.statement.span);
+        }
+    }
+
+    pub fn note_mention(&mut self, expr: &Expr, value: &Value) {
+        let name = match &expr.kind {
+            ExprKind::Name(name) => name,
+            ExprKind::Call { name, .. } => &name.text,
+            _ => return,
+        };
+        if self.sources[expr.span.file].origin == Origin::Own
+            && let Some(statement) = self.reader()
+        {
+            let mention = || Mention {
+                name: name.clone(),
+                statement,
+                value: value.components.clone(),
+            };
+            self.trail.mentions.entry(expr.span).or_insert_with(mention);
         }
     }
 

@@ -207,9 +207,14 @@ impl<'a> Scopes<'a> {
             }
             _ => "define it with `let` or `operator`",
         };
-        let files = self.visible[span.file].iter().flatten();
-        let names = files.flat_map(|&file| self.definitions[file].keys().copied());
-        suggest(&spelled, names.chain(vocabulary::names()), fallback)
+        let names = self.names(span.file).chain(vocabulary::names());
+        suggest(&spelled, names, fallback)
+    }
+
+    /// All that the file defines or imports.
+    pub fn names(&self, file: usize) -> impl Iterator<Item = &'a str> {
+        let files = self.visible[file].iter().flatten();
+        files.flat_map(|&file| self.definitions[file].keys().copied())
     }
 
     /// Checks the names in an operator's body, which is otherwise read only when it is applied.

@@ -61,7 +61,8 @@ pub struct Statement {
 #[derive(Debug)]
 pub enum StatementKind {
     Variant(Name),
-    /// This file is left out if it cannot be built on a file that a user has replaced.
+    /// This file is left out if it cannot be built on a file that a user has replaced. If it holds
+    /// checks, those that a user's files fail give only a warning.
     Optional,
     /// Names the variant whose definitions this file's variant builds on.
     Generalizes(Name),
@@ -75,7 +76,16 @@ pub enum StatementKind {
         complex: bool,
         /// Depends on the orbit in a way that no formula gives.
         solved: bool,
+        /// No kernel is given it, and the statement's comment says what to write instead.
+        unavailable: bool,
         stage: Option<Name>,
+    },
+    /// These inputs, or the perturbation, depend on others in a way that no formula gives.
+    Solved {
+        names: Vec<Name>,
+        from: Vec<Name>,
+        /// They are constant between jumps, so that a derivative may ignore them.
+        stepwise: bool,
     },
     Assume(Vec<Expr>),
     Point {
@@ -117,6 +127,11 @@ pub enum StatementKind {
         name: String,
         perturbation: Expr,
     },
+    /// What must hold of every observable that has these entries.
+    Verify {
+        conditions: Vec<Entry>,
+        demand: Demand,
+    },
     Kernel {
         signature: Signature,
         outputs: Vec<Output>,
@@ -138,6 +153,18 @@ pub enum StatementKind {
         name: Name,
         entries: Vec<Entry>,
     },
+}
+
+#[derive(Debug)]
+pub enum Demand {
+    /// An identity in the observable's `value`, exact or to a relative tolerance.
+    Equation {
+        left: Box<Expr>,
+        right: Box<Expr>,
+        within: Option<f64>,
+    },
+    /// The value uses none of these definitions.
+    Without(Vec<Name>),
 }
 
 #[derive(Debug)]
@@ -174,6 +201,20 @@ pub enum Entry {
     Analytic(i32, Expr),
 }
 
+impl Entry {
+    /// The key and the word or text that it is set to.
+    pub fn setting(&self) -> Option<(&str, &str)> {
+        match self {
+            Self::Text(key, text) => Some((&key.text, text.trim())),
+            Self::Formula(key, value) => match &value.kind {
+                ExprKind::Name(word) => Some((&key.text, word)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
 impl Expr {
     /// The expressions directly inside this one.
     pub fn children(&self) -> Vec<&Self> {
@@ -196,6 +237,14 @@ impl Expr {
 }
 
 impl StatementKind {
+    /// Whether it only checks other statements.
+    pub fn is_claim(&self) -> bool {
+        matches!(
+            self,
+            Self::Identity { .. } | Self::Gauge { .. } | Self::Verify { .. }
+        )
+    }
+
     /// The formulas that the statement holds. An observable's settings are not among them.
     pub fn formulas(&self) -> Vec<&Expr> {
         match self {

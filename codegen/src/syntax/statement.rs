@@ -4,7 +4,7 @@ use syn::parse::ParseStream;
 use syn::{Ident, LitInt, LitStr, Token, braced, bracketed, ext::IdentExt, token};
 
 use super::ast::{
-    Entry, Expr, Name, Output, OutputShape, Signature, Statement, StatementKind, Variable,
+    Demand, Entry, Expr, Name, Output, OutputShape, Signature, Statement, StatementKind, Variable,
 };
 use super::expression::{eat, in_parentheses, number};
 use super::observable::{add_default, parts};
@@ -12,7 +12,7 @@ use super::{Parser, error};
 use crate::diagnostic::suggest;
 use crate::graph::to_f64;
 
-const KEYWORDS: [&str; 22] = [
+const KEYWORDS: [&str; 24] = [
     "let",
     "operator",
     "identity",
@@ -35,6 +35,8 @@ const KEYWORDS: [&str; 22] = [
     "part",
     "completion",
     "gauge",
+    "solved",
+    "verify",
 ];
 
 /// One or more items between commas.
@@ -227,6 +229,19 @@ impl Parser {
             "use" => StatementKind::Use(list(input, name)?),
             "coordinates" => StatementKind::Coordinates(list(input, |input| self.variable(input))?),
             "input" => self.input(input)?,
+            "solved" => {
+                let names = list(input, name)?;
+                if !eat(input, "from") {
+                    let hint = "write `solved y from x;`";
+                    return Err(error(input.span(), "expected `from`", hint));
+                }
+                StatementKind::Solved {
+                    names,
+                    from: list(input, name)?,
+                    stepwise: eat(input, "stepwise"),
+                }
+            }
+            "verify" => self.verify(input)?,
             "assume" => StatementKind::Assume(list(input, |input| self.positive(input))?),
             "point" => StatementKind::Point {
                 name: name(input)?,
@@ -316,13 +331,33 @@ impl Parser {
         input.parse::<Token![:]>()?;
         let complex = number_kind(input)?;
         let solved = eat(input, "solved");
+        let unavailable = eat(input, "unavailable");
         let stage = eat(input, "per").then(|| self.name(input)).transpose()?;
         Ok(StatementKind::Input {
             variables,
             complex,
             solved,
+            unavailable,
             stage,
         })
+    }
+
+    /// `key = word, ...: left == right [within 1e-9]`, or `key = word, ...: without name, ...`.
+    fn verify(self, input: ParseStream<'_>) -> syn::Result<StatementKind> {
+        let conditions = list(input, |input| self.entry(input))?;
+        input.parse::<Token![:]>()?;
+        let demand = if eat(input, "without") {
+            Demand::Without(list(input, |input| self.name(input))?)
+        } else {
+            let (left, right) = self.equation(input)?;
+            let within = eat(input, "within").then(|| number(input)).transpose()?;
+            Demand::Equation {
+                left: left.into(),
+                right: right.into(),
+                within: within.map(to_f64),
+            }
+        };
+        Ok(StatementKind::Verify { conditions, demand })
     }
 
     /// `[real] R(r) = (value, slope): left == right`.

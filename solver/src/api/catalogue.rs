@@ -1,6 +1,6 @@
 //! The compiled observables, and the checks on what a user asks of them.
 
-use selfforce_expressions::Variant;
+use selfforce_expressions::{BUILT_IN, Variant};
 
 use crate::angular::LOWEST_DEGREE;
 use crate::bound::DISPLACED;
@@ -65,8 +65,18 @@ impl Formulas {
         all
     }
 
+    /// Gives the mistakes in a user's files, if the variant cannot be built on them.
+    fn require(self, variant: Variant) -> Result<(), Error> {
+        let loss = self.0.loss(variant);
+        loss.map_or(Ok(()), |report| Err(Error::Formula(report.to_owned())))
+    }
+
     /// A circular orbit takes the general form of an observable that has no special one.
     pub(super) fn lookup(self, name: &str, variant: Variant) -> Result<Compiled, Error> {
+        self.require(variant)?;
+        if self.find(name, variant).is_none() && BUILT_IN.find(name, Variant::Bound).is_some() {
+            self.require(Variant::Bound)?;
+        }
         self.find(name, variant)
             .or_else(|| self.find(name, Variant::Bound))
             .ok_or_else(|| {
@@ -193,6 +203,7 @@ impl Settings {
                     .into(),
             ));
         }
+        self.formulas.require(variant)?;
         if self.observables.is_empty() {
             return Ok(DEFAULTS
                 .into_iter()
