@@ -137,12 +137,14 @@ impl Outline {
         }
     }
 
-    /// The harmonics of Ω_r that the passage of the periastron holds. As a rule that is the angular
-    /// speed there over Ω_r. But beside the ISCO an orbit makes many turns while hardly changing,
+    /// The harmonics of Ω_r that the quickest part of the orbit holds. As a rule that is its polar
+    /// angular speed over Ω_r. But beside the ISCO an orbit makes many turns while hardly changing,
     /// and only the change counts.
     pub fn bandwidth(&self) -> f64 {
         let [_, polar, radial] = self.frequencies;
-        let haste = self.mean_time / (self.mean_time + self.stations[0].time);
+        // That is the periastron, unless it lies in the throat, where time all but stands still.
+        let haste = |at: &Station| self.mean_time / (self.mean_time + at.time);
+        let haste = self.stations.iter().map(haste).fold(0.0, f64::max);
         let whirl = haste * polar / radial;
         whirl.min(haste * self.lingering + SPEED_SWING * self.elements.e.rough() * whirl)
     }

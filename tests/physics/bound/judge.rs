@@ -99,7 +99,9 @@ impl Judge {
         let tilt = (1.0 - self.x * self.x).sqrt();
         // The order j = ±m + k in the orbit's own plane passes l only by the spin.
         let highest_j = degree + 2 + (digits / 2.5) as i32;
-        let lowest_j = (degree - 4 - (digits * (1.5 + 2.0 * self.e)) as i32).max(-highest_j);
+        // The horizon flux lies in all of the lower ones. A spherical orbit can afford them.
+        let per_digit = if self.e == 0.0 { 6.0 } else { 1.5 + 2.0 * self.e };
+        let lowest_j = (degree - 4 - (digits * per_digit) as i32).max(-highest_j);
         let widest_k = match tilt {
             0.0 => 0,
             _ => 3 + ((3.0 * f64::from(l) + 2.0 * digits) * (1.5 * tilt).sqrt()) as i32,
