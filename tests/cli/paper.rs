@@ -15,10 +15,11 @@ fn the_paper_is_reproduced() {
         let difference = || (ours - printed.parse::<f64>().unwrap()).abs();
         let holds = match (table, quantity) {
             (1 | 2, _) => ours < 1e-12,
-            (3, "A/A_analytic - 1") | (5, _) => ours.abs() < 1e-13,
-            (3, "B/B_analytic - 1") => ours.abs() < 5e-11,
+            (3, "A/A_analytic - 1") => ours.abs() < 3e-16,
+            (3, "B/B_analytic - 1") => ours.abs() < 6e-14,
+            (5, _) => ours.abs() < 5e-15,
             (3, _) => difference() < 1e-9 * ours.abs(),
-            (4, "outer + offset") => difference() < 1e-7 * ours,
+            (4, "outer + offset") => difference() < 9e-8 * ours,
             (4, _) => printed.is_empty() && ours > 0.0,
             (6, _) => difference() < 10_f64.powi(3 - printed.len() as i32),
             _ => ours.is_finite(),
