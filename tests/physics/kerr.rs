@@ -110,23 +110,24 @@ fn twenty_five_digits_agree_with_twenty() {
     assert_matches(&coarse, &fine.value.to_significant(25), "redshift");
 }
 
-/// Isoyama et al. (2014), with their errors.
+/// Isoyama et al. (2014), with their errors, and then the value that docs/validation.md gives.
 #[test]
 fn the_isco_shift() {
-    for (spin, quoted, error) in [
-        ("0.5", "1.249234", 6e-6),
-        ("0.9", "1.38157", 3e-5),
-        ("-0.9", "1.314016", 9e-6),
+    for (spin, quoted, error, documented) in [
+        ("0.5", "1.249234", 6e-6, "1.24923449"),
+        ("0.9", "1.38157", 3e-5, "1.38156539"),
+        ("-0.9", "1.314016", 9e-6, "1.31401575"),
     ] {
-        let ours = isco_shift(&number(spin), &asking(&[], 7), &())
+        let ours = isco_shift(&number(spin), &asking(&[], 9), &())
             .unwrap()
             .outcomes
             .remove(0)
             .estimate;
         assert!(
-            ours.correct_digits() >= 7 && (&ours.value - &number(quoted)).to_f64().abs() < error,
+            ours.correct_digits() >= 9 && (&ours.value - &number(quoted)).to_f64().abs() < error,
             "{spin}: {ours:?}"
         );
+        assert_matches(&ours, documented, spin);
     }
 }
 

@@ -74,6 +74,15 @@ fn assert_within(value: &Decimal, expected: &Decimal, tolerance: f64, what: &str
     );
 }
 
+/// The lines of a public table, but for its comments.
+fn public_table(file: &str) -> Vec<String> {
+    let folder = std::env::var("SELFFORCE_PUBLIC_DATA")
+        .expect("SELFFORCE_PUBLIC_DATA names the folder of tables");
+    let text = std::fs::read_to_string(format!("{folder}/{file}")).unwrap();
+    let lines = text.lines().filter(|line| !line.starts_with('#'));
+    lines.map(Into::into).collect()
+}
+
 /// One unit in the last place of a number as it is written.
 fn last_place(text: &str) -> Decimal {
     let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));

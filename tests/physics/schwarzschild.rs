@@ -71,6 +71,9 @@ fn modes_low_multipoles_and_parameters() {
                     &format!("{what} at {r0}"),
                 )
             };
+            let counts =
+                ["l_modes", "lm_modes"].map(|key| reference[key].as_object().unwrap().len());
+            assert_eq!(counts, [3, 5]);
             for (l, sides) in reference["l_modes"].as_object().unwrap() {
                 let place = l.parse::<usize>().unwrap() - 2;
                 check(&h.degrees[place].value.inner, &sides["inner"]["H"], "H");
@@ -290,5 +293,6 @@ fn the_isco_shift_keeps_its_error_bar_at_twenty_digits() {
             .estimate
     });
     assert!(fine.correct_digits() >= 20);
+    assert_matches(&fine, "1.2510153899098946567", "the documented ISCO shift");
     assert_matches(&coarse, &fine.value.to_significant(20), "ISCO shift");
 }

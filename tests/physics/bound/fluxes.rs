@@ -1,23 +1,23 @@
-use selfforce::{Wave, modes};
+use selfforce::{ComplexEstimate, Wave, modes};
 
 use super::*;
 
 #[test]
 fn the_reference_fluxes_match_to_seven_digits() {
-    check_references("flux", 7, |elements| {
+    check_references("flux", 7, 26, |elements| {
         !["0 20 0.9 1", "0.9 6 0.5 0.8"].contains(&elements)
     });
 }
 
 #[test]
 fn the_series_match_to_all_their_digits() {
-    check_references("flux", 26, |elements| elements.contains(" 1000 "));
+    check_references("flux", 26, 2, |elements| elements.contains(" 1000 "));
 }
 
 #[test]
 #[ignore = "long"]
 fn the_reference_fluxes_match_to_all_their_digits() {
-    check_references("flux", 11, |elements| !elements.contains(" 1000 "));
+    check_references("flux", 11, 34, |elements| !elements.contains(" 1000 "));
 }
 
 #[test]
@@ -100,10 +100,20 @@ fn wave(spectrum: &[Wave], numbers: (u32, i32, i32, i32)) -> &Wave {
         .unwrap()
 }
 
+#[track_caller]
+fn assert_strain(ours: &ComplexEstimate, [re, im]: [f64; 2]) {
+    let theirs = num_complex::Complex64::new(re, im);
+    let apart = (ours.value.to_complex64() - theirs).norm();
+    assert!(
+        apart <= ours.error.to_f64().min(1e-9 * theirs.norm()),
+        "{ours:?}: {apart:e}"
+    );
+}
+
 /// The values are those of pybhpt 1.1.1. Its strain is 2Z/ω², with Z its amplitude of ψ₄.
 #[test]
 fn single_modes_match_a_peer() {
-    let listing = modes(&bound("0.9 12 0.3 -0.5"), &asking(&["flux_total"], 5), &()).unwrap();
+    let listing = modes(&bound("0.9 12 0.3 -0.5"), &asking(&["flux_total"], 7), &()).unwrap();
     for (numbers, frequency, strain, fluxes) in [
         (
             (2, -1, 1, 1),
@@ -147,27 +157,21 @@ fn single_modes_match_a_peer() {
     ] {
         let ours = wave(&listing.spectrum, numbers);
         assert_close(ours.frequency.value.to_f64(), frequency, 1e-14);
-        let apart = ours.strain_spheroidal.value.to_complex64()
-            - num_complex::Complex64::new(strain[0], strain[1]);
-        assert!(
-            apart.norm() <= ours.strain_spheroidal.error.to_f64() && apart.norm() < 1e-9,
-            "{ours:?}"
-        );
+        assert_strain(&ours.strain_spheroidal, strain);
+        assert_eq!(ours.fluxes.len(), fluxes.len());
         for ((_, flux), expected) in ours.fluxes.iter().zip(fluxes) {
             assert_close(
                 flux.value.to_f64(),
                 expected,
-                (flux.error.to_f64() / expected).abs().min(1e-6),
+                (flux.error.to_f64() / expected).abs().min(1e-9),
             );
         }
     }
-    for (numbers, [re, im]) in [
+    for (numbers, strain) in [
         ((2, 2, 4, 0), [-0.013375188216123763, 0.0031195602394611848]),
         ((3, 0, 3, 2), [0.009768832255102026, 0.019766735896173233]),
     ] {
-        let ours = &wave(&listing.spectrum, numbers).strain_spherical;
-        let apart = (ours.value.to_complex64() - num_complex::Complex64::new(re, im)).norm();
-        assert!(apart <= ours.error.to_f64() && apart < 1e-7, "{ours:?}");
+        assert_strain(&wave(&listing.spectrum, numbers).strain_spherical, strain);
     }
     let listed: f64 = listing
         .spectrum
@@ -177,7 +181,7 @@ fn single_modes_match_a_peer() {
     assert_close(
         listed,
         listing.solution.outcomes[0].estimate.value.to_f64(),
-        1e-5,
+        1e-7,
     );
 }
 

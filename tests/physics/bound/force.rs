@@ -68,8 +68,8 @@ impl Point {
     }
 }
 
-/// Checks orthogonality at each point, and the balance of E, L_z and Q to so many digits.
-fn check_balance(elements: &str, part: ForcePart, (count, digits): (u32, u32), balanced: i32) {
+/// Checks orthogonality at each point, and the balance of E, L_z and Q.
+fn check_balance(elements: &str, part: ForcePart, (count, digits): (u32, u32), tolerance: f64) {
     let profile = profile(elements, &asking(&[], digits), count, part);
     println!("lmax {}, {}", profile.lmax, profile.precision);
     let (a, mut sums) = (profile.orbit.spin().to_f64(), [0.0; 4]);
@@ -102,33 +102,33 @@ fn check_balance(elements: &str, part: ForcePart, (count, digits): (u32, u32), b
             "angular_momentum_flux_total",
             "carter_flux_total",
         ],
-        balanced as u32 + 1,
+        (-tolerance.log10()).round() as u32 + 1,
     );
     for (sum, flux) in sums.into_iter().zip(fluxes).filter(|pair| pair.1 != 0.0) {
-        assert_close(sum / sums[3], flux, 10_f64.powi(-balanced));
+        assert_close(sum / sums[3], flux, tolerance);
     }
 }
 
 #[test]
 fn the_force_balances_the_fluxes_on_an_eccentric_orbit() {
-    check_balance("0.9 20 0.1 1", ForcePart::Total, (11, 6), 5);
+    check_balance("0.9 20 0.1 1", ForcePart::Total, (11, 6), 1e-5);
 }
 
 #[test]
 fn the_force_balances_the_fluxes_on_an_inclined_orbit() {
-    check_balance("0.9 30 0 -0.7", ForcePart::Dissipative, (9, 3), 3);
+    check_balance("0.9 30 0 -0.7", ForcePart::Dissipative, (9, 3), 1e-3);
 }
 
 #[test]
 #[ignore = "long"]
 fn the_force_balances_the_fluxes_in_the_strong_field() {
-    check_balance("0.9 6 0.3 1", ForcePart::Total, (32, 6), 8);
+    check_balance("0.9 6 0.3 1", ForcePart::Total, (32, 7), 1e-9);
 }
 
 #[test]
 #[ignore = "long"]
 fn the_force_balances_the_fluxes_on_a_generic_orbit() {
-    check_balance("0.9 10 0.1 0.5", ForcePart::Total, (32, 4), 5);
+    check_balance("0.9 10 0.1 0.5", ForcePart::Total, (32, 4), 2e-7);
 }
 
 #[test]

@@ -127,8 +127,8 @@ fn the_force_gives_the_periapsis_shift_of_the_series() {
 #[ignore = "long"]
 fn the_force_and_the_redshift_give_the_same_periapsis_shift() {
     for (a, r) in [(0.0, 20.0), (0.9, 20.0), (0.0, 7.0), (0.9, 7.0)] {
-        let [from_redshift] = values(&format!("{a} {r} 0 1"), ["periapsis_shift"], 8);
-        assert_close(periapsis_shift_from_force(a, r), from_redshift, 1e-7);
+        let [from_redshift] = values(&format!("{a} {r} 0 1"), ["periapsis_shift"], 10);
+        assert_close(periapsis_shift_from_force(a, r), from_redshift, 3e-9);
     }
 }
 
@@ -163,5 +163,5 @@ fn the_inclined_force_gives_the_nodal_shift_of_the_redshift() {
     });
     let [omega_theta, ut] = values(&format!("{a} {r} 0 1"), ["omega_theta", "mean_ut"], 12);
     let from_redshift = (tilted - flat) / tilt.sin().powi(2) / (omega_theta * ut * r * r);
-    assert_close(shift(a, r, force, 0.0, |all| all[2]), from_redshift, 1e-4);
+    assert_close(shift(a, r, force, 0.0, |all| all[2]), from_redshift, 1e-6);
 }

@@ -66,10 +66,16 @@ fn assert_close(value: f64, expected: f64, tolerance: f64) {
 }
 
 /// Checks the reference values of the observables whose names hold `word`, to at most so many digits.
-fn check_references(word: &str, most_digits: u32, chosen: impl Fn(&str) -> bool) {
+/// There must be `count` of them. Gives the distance from each.
+fn check_references(
+    word: &str,
+    most_digits: u32,
+    count: usize,
+    chosen: impl Fn(&str) -> bool,
+) -> Vec<f64> {
     let rows: Vec<Value> =
         serde_json::from_str(include_str!("../../reference/bound-orbits.json")).unwrap();
-    let mut checked = 0;
+    let mut distances = Vec::new();
     for row in rows {
         let elements = ["spin", "p", "e", "x"]
             .map(|key| row[key].as_str().unwrap())
@@ -103,8 +109,9 @@ fn check_references(word: &str, most_digits: u32, chosen: impl Fn(&str) -> bool)
                 apart <= &allowed + &ours.error,
                 "{elements}: {outcome:?} against {value}"
             );
-            checked += 1;
+            distances.push(apart.to_f64());
         }
     }
-    assert!(checked > 0);
+    assert_eq!(distances.len(), count);
+    distances
 }

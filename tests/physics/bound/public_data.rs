@@ -1,13 +1,13 @@
-//! Comparisons with KerrGeoPy's tables of geodesics, and with Nasipak's redshifts (arXiv:2507.07746).
+//! Comparisons with KerrGeoPy's tables of geodesics, and with Nasipak's redshifts (arXiv:2507.07746)
+//! and fluxes.
 //! Set `SELFFORCE_PUBLIC_DATA` to their folder, and run the ignored tests.
 
 use super::*;
 
-/// Each row's first `keys` cells between spaces, and the other numbers.
-fn rows(file: &str, keys: usize) -> Vec<(String, Vec<f64>)> {
-    let folder = std::env::var("SELFFORCE_PUBLIC_DATA")
-        .expect("SELFFORCE_PUBLIC_DATA names the folder of tables");
-    let row = |line: &str| {
+/// Each row's first `keys` cells between spaces, and the other numbers. Fails unless the table has
+/// so many rows.
+fn rows(file: &str, keys: usize, count: usize) -> Vec<(String, Vec<f64>)> {
+    let row = |line: &String| {
         let cells: Vec<&str> = line.split(',').collect();
         (
             cells[..keys].join(" "),
@@ -17,19 +17,15 @@ fn rows(file: &str, keys: usize) -> Vec<(String, Vec<f64>)> {
                 .collect(),
         )
     };
-    let rows: Vec<_> = std::fs::read_to_string(format!("{folder}/{file}"))
-        .unwrap()
-        .lines()
-        .skip(1)
-        .map(row)
-        .collect();
-    assert!(rows.len() > 100);
+    let rows: Vec<_> = public_table(file).iter().skip(1).map(row).collect();
+    assert_eq!(rows.len(), count, "{file}");
     rows
 }
 
 /// The tables were computed in doubles.
 #[track_caller]
 fn assert_all_close(ours: &[f64], theirs: &[f64], what: &str) {
+    assert_eq!(ours.len(), theirs.len(), "{what}");
     for (ours, theirs) in ours.iter().zip(theirs) {
         assert!(
             (ours - theirs).abs() <= 1e-11 * theirs.abs().max(0.01),
@@ -41,7 +37,7 @@ fn assert_all_close(ours: &[f64], theirs: &[f64], what: &str) {
 #[test]
 #[ignore = "needs the public tables"]
 fn constants_of_motion() {
-    for (elements, theirs) in rows("geodesic-constants.csv", 4) {
+    for (elements, theirs) in rows("geodesic-constants.csv", 4, 130) {
         let constants = |elements: &str| {
             values(
                 elements,
@@ -65,7 +61,7 @@ fn constants_of_motion() {
 #[test]
 #[ignore = "needs the public tables"]
 fn frequencies() {
-    for (elements, mino) in rows("geodesic-frequencies.csv", 4) {
+    for (elements, mino) in rows("geodesic-frequencies.csv", 4, 116) {
         let theirs = [mino[0], mino[1].abs(), mino[2]].map(|rate| rate / mino[3]);
         assert_all_close(
             &values(&elements, ["omega_r", "omega_theta", "omega_phi"], 14),
@@ -78,7 +74,7 @@ fn frequencies() {
 #[test]
 #[ignore = "needs the public tables"]
 fn separatrices() {
-    for (shape, theirs) in rows("separatrix.csv", 3) {
+    for (shape, theirs) in rows("separatrix.csv", 3, 1000) {
         let numbers: Vec<Decimal> = shape.split(' ').map(number).collect();
         assert_all_close(
             &[selfforce::separatrix(&numbers[0], &numbers[1], &numbers[2])
@@ -91,10 +87,11 @@ fn separatrices() {
 }
 
 /// Aims at the digits of each row that is forecast to take at most `seconds`, and else at fewer.
-/// Gives the rows that miss by more than three times their errors and ours.
-fn missed_redshifts(every: usize, seconds: f64) -> Vec<String> {
-    let mut misses = Vec::new();
-    for (elements, row) in rows("kerr-bound-redshift.csv", 4)
+/// No row may miss by more than three times its error and ours. Gives the number of rows that were
+/// compared, and of those in which our error is the larger.
+fn compare_redshifts(every: usize, seconds: f64) -> (usize, usize) {
+    let (mut misses, mut compared, mut coarser) = (Vec::new(), 0, 0);
+    for (elements, row) in rows("kerr-bound-redshift.csv", 4, 120)
         .into_iter()
         .step_by(every)
     {
@@ -107,14 +104,13 @@ fn missed_redshifts(every: usize, seconds: f64) -> Vec<String> {
             bound(&elements),
             (row[0] / row[1]).abs().log10().ceil() as u32,
         );
-        let Some(settings) = (1..=held)
+        let mut settings = (1..=held)
             .rev()
             .map(settings)
             .find(|settings| settings.check_orbit(&orbit).is_ok())
-        else {
-            println!("{elements}: too costly");
-            continue;
-        };
+            .unwrap_or_else(|| settings(1));
+        // The forecast chooses the digits. The machine's speed must not decide the outcome.
+        settings.max_hours = None;
         let ours = compute(&orbit, &settings)
             .unwrap()
             .outcomes
@@ -127,21 +123,98 @@ fn missed_redshifts(every: usize, seconds: f64) -> Vec<String> {
             apart / row[1],
             error / row[1]
         );
+        (compared, coarser) = (compared + 1, coarser + usize::from(error > row[1]));
         if apart > 3.0 * row[1] + error {
             misses.push(elements);
         }
     }
-    misses
+    assert_eq!(misses, [""; 0]);
+    (compared, coarser)
 }
 
 #[test]
 #[ignore = "needs the public tables"]
 fn a_sample_of_redshifts() {
-    assert_eq!(missed_redshifts(13, 2.0), [""; 0]);
+    let (compared, coarser) = compare_redshifts(13, 2.0);
+    assert!(compared == 10 && coarser <= 4, "{compared} {coarser}");
 }
 
 #[test]
 #[ignore = "long"]
 fn long_comparison_of_all_redshifts() {
-    assert_eq!(missed_redshifts(1, 3.0), [""; 0]);
+    let (compared, coarser) = compare_redshifts(1, 3.0);
+    assert!(compared == 120 && coarser <= 30, "{compared} {coarser}");
+}
+
+/// The rows, by p, in which the table is off, and the values from pybhpt 1.1.1 that stand in for them.
+const FLUX_ERRATA: [(&str, [f64; 4]); 2] = [
+    (
+        "3.47763054499639",
+        [
+            8.342004482e-3,
+            -2.887443006e-4,
+            4.725085196e-2,
+            -1.550063775e-3,
+        ],
+    ),
+    (
+        "6.054921851323906",
+        [
+            6.670787398e-4,
+            -8.431985236e-6,
+            8.094202809e-3,
+            -9.314403785e-5,
+        ],
+    ),
+];
+/// How far each flux may be from the table's, and how far those rows are at most.
+const FLUX_AGREEMENT: (f64, f64) = (3e-7, 2e-5);
+
+/// Nasipak's kerr-fluxes, at spin 0.99 and down to the separatrix. Gives the number of rows that were
+/// compared, and of those with an erratum.
+fn compare_fluxes(every: usize) -> (usize, usize) {
+    let names = [
+        "flux_infinity",
+        "flux_horizon",
+        "angular_momentum_flux_infinity",
+        "angular_momentum_flux_horizon",
+    ];
+    let (mut misses, mut compared, mut excused) = (Vec::new(), 0, 0);
+    for (elements, row) in rows("flux-kerr-eccentric-nasipak.csv", 3, 64)
+        .into_iter()
+        .step_by(every)
+    {
+        let ours = values(&format!("{elements} 1"), names, 8);
+        let apart = |theirs: &[f64]| {
+            let each = (0..names.len()).map(|flux| (ours[flux] / theirs[flux] - 1.0).abs());
+            each.fold(0.0, f64::max)
+        };
+        println!("{elements}: apart by {:.1e}", apart(&row));
+        let (near, far) = FLUX_AGREEMENT;
+        let agrees = match FLUX_ERRATA.iter().find(|(p, _)| elements.contains(p)) {
+            Some((_, peer)) => {
+                excused += 1;
+                apart(peer) <= near && (near..far).contains(&apart(&row))
+            }
+            None => apart(&row) <= near,
+        };
+        compared += 1;
+        if !agrees {
+            misses.push(elements);
+        }
+    }
+    assert_eq!(misses, [""; 0]);
+    (compared, excused)
+}
+
+#[test]
+#[ignore = "needs the public tables"]
+fn a_sample_of_fluxes() {
+    assert_eq!(compare_fluxes(5), (13, 1));
+}
+
+#[test]
+#[ignore = "long"]
+fn long_comparison_of_all_fluxes() {
+    assert_eq!(compare_fluxes(1), (64, FLUX_ERRATA.len()));
 }

@@ -2,29 +2,30 @@ use super::*;
 
 #[test]
 fn the_reference_redshifts_match_to_five_digits() {
-    check_references("redshift", 5, |_| true);
+    check_references("redshift", 5, 10, |_| true);
 }
 
 #[test]
 fn a_series_matches_to_fourteen_digits() {
-    check_references("redshift", 14, |elements| elements == "0 100 0.1 1");
+    check_references("redshift", 14, 1, |elements| elements == "0 100 0.1 1");
 }
 
 #[test]
 #[ignore = "long"]
 fn the_reference_redshifts_match_up_to_25_digits() {
-    check_references("redshift", 25, |_| true);
+    check_references("redshift", 25, 10, |_| true);
 }
 
 #[test]
 fn the_spin_precession_matches_its_series() {
-    check_references("spin_precession", 7, |_| true);
+    check_references("spin_precession", 7, 2, |_| true);
 }
 
 #[test]
 #[ignore = "long"]
 fn the_spin_precession_matches_to_all_digits() {
-    check_references("spin_precession", 16, |_| true);
+    let apart = check_references("spin_precession", 16, 2, |_| true);
+    assert!(apart[0] <= 2e-11 && apart[1] <= 6e-19, "{apart:?}");
 }
 
 #[test]
