@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use selfforce::{modes, separatrix};
 
-use super::judge::{Judge, Judged, ModeBox};
+use super::judge::{Extent, Judge, Judged, ModeBox};
 use super::trial::{decimal, setting};
 use super::*;
 
@@ -28,7 +28,7 @@ const DIGITS: std::ops::RangeInclusive<u32> = 2..=10;
 /// The judge's own error must be below this share of the error that it judges.
 const JUDGES_SHARE: f64 = 0.25;
 /// A box whose faces carry too much is replaced by a larger one, this many times at most.
-const ENLARGEMENTS: usize = 3;
+const ENLARGEMENTS: usize = 4;
 
 /// A reported number, and where its judge is to be found.
 struct Claim {
@@ -98,11 +98,35 @@ fn describe(orbit: &Orbit, settings: &Settings) -> String {
     format!("{spin} {p} {e} {x} {observables} {digits}")
 }
 
+/// Raises what kept the box that was `tried` from judging a claim.
+fn enlarge(extent: &mut Extent, tried: Extent, claim: &Claim, truth: &Judged, degrees: &[Judged]) {
+    let allowed = JUDGES_SHARE * claim.error / 3.0;
+    let up_to_last = |error: fn(&Judged) -> f64| {
+        let last = degrees.iter().rposition(|own| error(own) > allowed / 10.0);
+        claim.l.map_or(last.unwrap_or(0), |l| l as usize - 2) + 1
+    };
+    let missing = |error: f64| (1.2 * (2.0 * error / allowed).log10()).clamp(0.0, 6.0);
+    if truth.round_off > allowed {
+        extent.wide = extent.wide.max(up_to_last(|own| own.round_off));
+    }
+    if truth.outside > allowed {
+        let planes = up_to_last(|own| own.outside);
+        let most = if planes > tried.whole_planes {
+            1.5
+        } else {
+            6.0
+        };
+        extent.whole_planes = extent.whole_planes.max(planes);
+        extent.digits = (extent.digits).max(tried.digits + missing(truth.outside).min(most));
+    }
+    extent.digits_in_l = (extent.digits_in_l).max(tried.digits_in_l + missing(truth.later_degrees));
+}
+
 impl Verdict {
     /// Makes requests whose totals a box can judge in `seconds`. Gives false if there are none.
     fn judge_totals(&mut self, orbit: &Orbit, random: &mut fastrand::Rng, seconds: f64) -> bool {
         let judge = Judge::new(orbit);
-        let fits = |&digits: &u32| judge.whole(digits.into(), digits.into()).seconds <= seconds;
+        let fits = |&digits: &u32| judge.whole(Extent::of(digits)).seconds <= seconds;
         let Some(most) = DIGITS.take_while(fits).last() else {
             return false;
         };
@@ -134,17 +158,15 @@ impl Verdict {
                 });
             }
         }
-        self.weigh(&judge, &claims, asked, &|digits, in_l| {
-            judge.whole(digits, in_l)
-        });
+        self.weigh(&judge, &claims, asked, &|extent| judge.whole(extent));
         true
     }
 
     /// Makes one request with as many degrees as a box can judge in `seconds`.
     fn judge_degrees(&mut self, orbit: &Orbit, random: &mut fastrand::Rng, seconds: f64) {
         let (judge, digits) = (Judge::new(orbit), random.u32(DIGITS));
-        let up_to = |lmax: u32, digits: f64| judge.degrees(lmax, digits, 0.0);
-        let fits = |&lmax: &u32| up_to(lmax, f64::from(digits)).seconds <= seconds;
+        let up_to = |lmax: u32, extent: Extent| judge.degrees(lmax, extent, 0.0);
+        let fits = |&lmax: &u32| up_to(lmax, Extent::of(digits)).seconds <= seconds;
         let lmax = (3..).take_while(fits).last().unwrap_or(2);
         let observables = ["flux_infinity", "flux_horizon"];
         let mut settings = asking(&observables, digits);
@@ -164,18 +186,17 @@ impl Verdict {
                 error: degree.round_off.to_f64(),
             }));
         }
-        self.weigh(&judge, &claims, digits, &|digits, _| up_to(lmax, digits));
+        self.weigh(&judge, &claims, digits, &|extent| up_to(lmax, extent));
     }
 
-    /// `lay_out` takes the digits within the degrees, and those of the sum over them.
     fn weigh(
         &mut self,
         judge: &Judge,
         claims: &[Claim],
         digits: u32,
-        lay_out: &dyn Fn(f64, f64) -> ModeBox,
+        lay_out: &dyn Fn(Extent) -> ModeBox,
     ) {
-        let (mut digits, mut wide) = ([f64::from(digits); 2], 0);
+        let mut extent = Extent::of(digits);
         let mut open: Vec<&Claim> = claims.iter().collect();
         for _ in 0..=ENLARGEMENTS {
             let mut names: Vec<&str> = open.iter().map(|claim| claim.observable).collect();
@@ -184,34 +205,22 @@ impl Verdict {
             if names.is_empty() {
                 return;
             }
-            let (modes, start) = (lay_out(digits[0], digits[1]), Instant::now());
-            let judged = judge.by_degree(&modes, &names, wide);
-            println!(
-                "box of {digits:.1?} digits, {wide} wide: {:.1?}",
-                start.elapsed()
-            );
-            let mut missing = [0.0_f64; 2];
+            let (start, tried) = (Instant::now(), extent);
+            let judged = judge.by_degree(&lay_out(tried), &names);
+            println!("{tried:.1?} took {:.1?}", start.elapsed());
             open.retain(|claim| {
                 let degrees = &judged[names.binary_search(&claim.observable).unwrap()];
                 let total = claim.l.is_none().then(|| Judged::total(degrees));
                 let truth = claim.l.map(|l| &degrees[l as usize - 2]);
                 let truth = truth.or(total.as_ref()).unwrap();
-                let allowed = JUDGES_SHARE * claim.error;
-                if truth.error() <= allowed {
+                let falls_short = truth.error() > JUDGES_SHARE * claim.error;
+                if falls_short {
+                    enlarge(&mut extent, tried, claim, truth, degrees);
+                } else {
                     self.record(claim, truth);
-                    return false;
-                } else if truth.round_off > allowed / 3.0 {
-                    let is_noisy = |degree: &Judged| degree.round_off > allowed / 30.0;
-                    let last = claim.l.map(|l| l as usize - 2);
-                    wide = wide.max(1 + last.or(degrees.iter().rposition(is_noisy)).unwrap_or(0));
                 }
-                for (missing, error) in missing.iter_mut().zip([truth.outside, truth.later_degrees])
-                {
-                    *missing = missing.max((5.0 * error / allowed).log10());
-                }
-                true
+                falls_short
             });
-            digits = [0, 1].map(|place| digits[place] + missing[place].min(5.0) * 1.2);
         }
         let failure = |claim: &&Claim| format!("{} {}: no judge", claim.request, claim.observable);
         self.failures.extend(open.iter().map(failure));

@@ -30,10 +30,35 @@ pub struct Judge {
     omega_phi: f64,
 }
 
+/// How large a box is, and how finely it is solved.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    /// Those of the sums within a degree, and of the sum over the degrees.
+    pub digits: f64,
+    pub digits_in_l: f64,
+    /// This many of the lowest degrees have every order j of the orbit's plane. The flux to infinity
+    /// lies in the highest few, but that into the horizon in all.
+    pub whole_planes: usize,
+    /// This many are solved in double-doubles.
+    pub wide: usize,
+}
+
+impl Extent {
+    pub fn of(digits: u32) -> Self {
+        Self {
+            digits: digits.into(),
+            digits_in_l: digits.into(),
+            whole_planes: 6,
+            wide: 0,
+        }
+    }
+}
+
 /// The modes that should give some digits of each degree's sum.
 pub struct ModeBox {
     /// Each degree has three sums: its inside, its faces and its sentinels.
     ranges: Vec<ModeRange>,
+    wide: usize,
     /// About the time that it takes in doubles, on one core.
     pub seconds: f64,
 }
@@ -68,20 +93,21 @@ impl Judge {
         }
     }
 
-    /// The box for the whole flux, with so many digits in the sums of each degree and in that over l.
-    pub fn whole(&self, digits: f64, digits_in_l: f64) -> ModeBox {
+    /// The box for the whole flux.
+    pub fn whole(&self, extent: Extent) -> ModeBox {
         let digits_per_degree = 0.1 + 0.75 * (1.0 + (self.periastron - 1.0) / 3.0).log10();
-        let last = 4 + (digits_in_l / digits_per_degree).ceil() as u32;
-        self.degrees(last.max(5), digits, digits_per_degree)
+        let last = 4 + (extent.digits_in_l / digits_per_degree).ceil() as u32;
+        self.degrees(last.max(5), extent, digits_per_degree)
     }
 
     /// The box for the degrees up to `lmax`. Each gets `fading` digits fewer than the one before.
-    pub fn degrees(&self, lmax: u32, digits: f64, fading: f64) -> ModeBox {
+    pub fn degrees(&self, lmax: u32, extent: Extent, fading: f64) -> ModeBox {
         let (mut ranges, lowest) = (Vec::new(), 2);
         for l in lowest..=lmax {
             let place = 3 * (l - lowest) as usize;
-            let digits = (digits + 1.0 - 0.9 * fading * f64::from(l - lowest)).max(2.0);
-            self.add_degree(l, digits, place, &mut ranges);
+            let digits = (extent.digits + 1.0 - 0.9 * fading * f64::from(l - lowest)).max(2.0);
+            let is_whole = place < 3 * extent.whole_planes;
+            self.add_degree(l, digits, is_whole, place, &mut ranges);
         }
         let seconds = |range: &ModeRange| {
             let samples = f64::from(range.n.start().abs().max(range.n.end().abs()));
@@ -91,17 +117,27 @@ impl Judge {
         ModeBox {
             seconds: ranges.iter().map(seconds).sum(),
             ranges,
+            wide: extent.wide,
         }
     }
 
-    fn add_degree(&self, l: u32, digits: f64, place: usize, ranges: &mut Vec<ModeRange>) {
+    fn add_degree(
+        &self,
+        l: u32,
+        digits: f64,
+        is_whole: bool,
+        place: usize,
+        ranges: &mut Vec<ModeRange>,
+    ) {
         let (degree, sense) = (l as i32, if self.x < 0.0 { -1 } else { 1 });
         let tilt = (1.0 - self.x * self.x).sqrt();
         // The order j = ±m + k in the orbit's own plane passes l only by the spin.
-        let highest_j = degree + 2 + (digits / 2.5) as i32;
-        // The horizon flux lies in all of the lower ones. A spherical orbit can afford them.
-        let per_digit = if self.e == 0.0 { 6.0 } else { 1.5 + 2.0 * self.e };
-        let lowest_j = (degree - 4 - (digits * per_digit) as i32).max(-highest_j);
+        let flattening = tilt * self.spin.abs() * (8.0 / self.periastron).min(1.0);
+        let highest_j = degree + 2 + (digits * (0.4 + flattening)) as i32;
+        let lowest_j = match is_whole {
+            true => -highest_j,
+            false => (degree - 4 - (digits * (1.5 + 2.0 * self.e)) as i32).max(-highest_j),
+        };
         let widest_k = match tilt {
             0.0 => 0,
             _ => 3 + ((3.0 * f64::from(l) + 2.0 * digits) * (1.5 * tilt).sqrt()) as i32,
@@ -109,7 +145,7 @@ impl Judge {
         for m in -degree..=degree {
             for k in -widest_k..=widest_k {
                 let j = sense * m + k;
-                let is_sentinel = j < lowest_j && k == 0 && j % SENTINEL_STRIDE == 0;
+                let is_sentinel = j < lowest_j && tilt == 0.0 && j % SENTINEL_STRIDE == 0;
                 if !(is_sentinel || (lowest_j..=highest_j).contains(&j)) {
                     continue;
                 }
@@ -163,13 +199,9 @@ impl Judge {
         ]
     }
 
-    /// For each observable, each degree of the box. The lowest `wide` degrees get double-doubles.
-    pub fn by_degree(
-        &self,
-        modes: &ModeBox,
-        observables: &[&str],
-        wide: usize,
-    ) -> Vec<Vec<Judged>> {
+    /// For each observable, each degree of the box.
+    pub fn by_degree(&self, modes: &ModeBox, observables: &[&str]) -> Vec<Vec<Judged>> {
+        let wide = modes.wide;
         let (low, high) =
             (modes.ranges).split_at(modes.ranges.partition_point(|range| range.sum < 3 * wide));
         let sum = |ranges: &[ModeRange], precision: Precision| {
