@@ -154,6 +154,11 @@ impl Outline {
         (PEAK_WIDTH * self.bandwidth()).ceil().max(2.0) as usize
     }
 
+    /// Whether the lowest frequencies of a row that carry weight lie below mΩ_H.
+    pub fn is_superradiant(&self, row: Row) -> bool {
+        f64::from(row.m) * self.horizon_frequency > 0.0 && self.corotation(row) > 0
+    }
+
     /// The least n whose frequency exceeds mΩ_H.
     pub fn corotation(&self, Row { m, k }: Row) -> i32 {
         let [azimuthal, polar, radial] = self.frequencies;

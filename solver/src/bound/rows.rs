@@ -78,22 +78,21 @@ impl RowSearch<'_> {
             .collect()
     }
 
-    /// Rows far from corotation. Tilting the plane takes order j to the orders m between
-    /// l cos(acos(j/l) ± ι), and these are the ends of that range, for a slow and a middling j.
+    /// Rows near the peak of the horizon flux on each side. The response grows with the distance
+    /// from corotation, so the peaks lie at high |m|, and at an order j that the tilt can take there.
     fn outposts(&self) -> Vec<Row> {
         if self.absorption.is_none() {
             return Vec::new();
         } else if self.is_planar {
-            return vec![self.row(0, 0.0)];
+            return vec![self.row(0, 0.0), self.row(-(2 * self.l + 1) / 3, 0.0)];
         }
-        let (degree, inclination) = (f64::from(self.l), self.outline.elements.x.rough().acos());
-        let ends = |j: i32| {
-            let angle = (f64::from(j) / degree).acos();
-            [angle - inclination, angle + inclination].map(|end| self.row(j, degree * end.cos()))
-        };
+        let degree = f64::from(self.l);
         // The orders of the parity of l are the stronger ones.
-        let orders = [self.l - 2 * (3 * self.l / 8), self.l - 2 * (self.l / 6)];
-        orders.into_iter().flat_map(ends).collect()
+        let [slow, fast] = [3 * self.l / 8, self.l / 6].map(|pairs| self.l - 2 * pairs);
+        let ahead = f64::from(self.sense()) * degree;
+        [(fast, 1.0), (slow, 1.0), (slow, -0.5), (slow, -1.0)]
+            .map(|(j, share)| self.row(j, share * ahead))
+            .into()
     }
 
     fn neighbours(&self, Row { m, k }: Row) -> impl Iterator<Item = Row> {
@@ -109,7 +108,7 @@ impl RowSearch<'_> {
         rows.into_iter().filter(|row| row.m.abs() <= self.l)
     }
 
-    /// Whether a side's peak may count, from the strongest row that is known there.
+    /// Whether a peak may count, from the strongest row that is known near it.
     fn is_worth_climbing(&self, summit: &Summit) -> bool {
         let digits = CLIMB_DIGITS + CLIMB_DIGITS_PER_DEGREE * f64::from(self.l);
         let peak = summit.flux / Size::from_digits(digits);
@@ -162,8 +161,11 @@ impl RowSearch<'_> {
                     }
                 }
             }
-            for summit in summits.iter().flatten() {
-                if self.is_worth_climbing(summit) {
+            // On an inclined orbit either side may be the stronger, so each vouches for the other.
+            let known = || summits.iter().flatten();
+            let climbs_both = !self.is_planar && known().any(|own| self.is_worth_climbing(own));
+            for summit in known() {
+                if climbs_both || self.is_worth_climbing(summit) {
                     frontier.extend(
                         self.neighbours(summit.row)
                             .filter(|&next| seen.insert(next)),
@@ -180,19 +182,19 @@ impl RowSearch<'_> {
             return;
         };
         let Tally { size, noise, .. } = tallies[absorption.horizon];
-        let summit = &mut summits[usize::from(self.outline.corotation(row) > 0)];
+        let summit = &mut summits[usize::from(self.outline.is_superradiant(row))];
         if size > noise && summit.is_none_or(|summit| size > summit.flux) {
             *summit = Some(Summit { row, flux: size });
         }
     }
 
     /// A peak of the horizon flux is broad. Where even its top is faint, no rim measures the rest,
-    /// which is about l/2 rows wide in each direction.
+    /// which is up to l rows wide in each direction.
     fn bound_plateaus(&self, summits: &[Option<Summit>; 2], tallies: &mut [Tally]) {
         let Some(absorption) = self.absorption else {
             return;
         };
-        let width = f64::from(self.l) / 2.0;
+        let width = f64::from(self.l);
         let rows = if self.is_planar { width } else { width * width };
         for summit in summits.iter().flatten() {
             if !absorption.counts(summit.flux, self.thresholds) {

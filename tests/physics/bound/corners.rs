@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use selfforce::{Monitor, Status, compute_with, separatrix};
 
-use super::judge::{Judge, Judged};
+use super::judge::{Extent, Judge, Judged};
+use super::trial::setting;
 use super::*;
 
 /// From spin, the distance from the separatrix, e and x between spaces.
@@ -38,21 +39,61 @@ fn the_absorption_beyond_corotation_is_summed() {
     }
 }
 
-/// The horizon flux at each number of digits up to `most`, against one box of modes.
-fn check_horizon_flux(elements: &str, most: u32) {
-    let orbit = bound(elements);
-    let judge = Judge::new(&orbit);
-    let modes = judge.whole(f64::from(most) + 2.0, most.into());
-    let truth = Judged::total(&judge.by_degree(&modes, &["flux_horizon"], 0)[0]);
-    for digits in 3..=most {
-        let ours = result(&orbit, "flux_horizon", digits);
-        let apart = (&ours.value - &truth.value).abs().to_f64();
-        assert!(
-            apart + truth.error() <= ours.error.to_f64(),
-            "{elements}: {ours:?} against {}",
-            truth.value
-        );
+/// The least ratio of reported to true error in the horizon flux, from 2 digits to `most`.
+fn horizon_margin(orbit: &Orbit, most: u32) -> f64 {
+    let judge = Judge::new(orbit);
+    let modes = judge.whole(Extent {
+        digits: f64::from(most) + 4.0,
+        whole_planes: 30,
+        ..Extent::of(most)
+    });
+    let truth = Judged::total(&judge.by_degree(&modes, &["flux_horizon"])[0]);
+    let margin = |digits: u32| {
+        let ours = result(orbit, "flux_horizon", digits);
+        ours.error.to_f64() / ((&ours.value - &truth.value).abs().to_f64() + truth.error())
+    };
+    let least = (2..=most).map(margin).fold(f64::INFINITY, f64::min);
+    let [spin, p, e, x] = [orbit.spin(), orbit.p(), orbit.e(), orbit.x()];
+    println!(
+        "{spin} {} {e} {x}: {least:.2}, judged to {:.0e}",
+        p.rounded(8),
+        truth.error()
+    );
+    least
+}
+
+#[test]
+fn the_horizon_flux_is_found_on_both_sides_of_corotation() {
+    for elements in [
+        "0.999 4 0 0.8",
+        "0.8 0.5 0 0.1",
+        "0.95 4 0 -0.3",
+        "0.999 100 0.3 1",
+    ] {
+        assert!(horizon_margin(&beside_separatrix(elements), 6) > 1.0);
     }
+}
+
+/// These orbits have few modes, so many can be tried. `SEED` in the environment replaces the default.
+#[test]
+#[ignore = "long"]
+fn trial_of_horizon_fluxes() {
+    let mut random = fastrand::Rng::with_seed(setting("SEED", 3000.0) as u64);
+    let margin = |_| {
+        let spin = (1.0 - 1e-4_f64.powf(random.f64().powi(2))).max(0.01);
+        let delta_p = 0.3 * 1e3_f64.powf(random.f64());
+        let (e, x) = match random.u32(..4) {
+            0 => (0.8 * random.f64(), random.choice([1.0, -1.0]).unwrap()),
+            1 => (0.05 * random.f64(), 2.0 * random.f64() - 1.0),
+            _ => (0.0, 2.0 * random.f64() - 1.0),
+        };
+        let orbit = beside_separatrix(&format!("{spin:.5} {delta_p:.2} {e:.3} {x:.3}"));
+        horizon_margin(&orbit, if delta_p < 3.0 { 5 } else { 8 })
+    };
+    let margins: Vec<f64> = (0..setting("ORBITS", 100.0) as u32).map(margin).collect();
+    let least = margins.into_iter().fold(f64::INFINITY, f64::min);
+    println!("reported over true error: least {least}");
+    assert!(least > 1.0);
 }
 
 #[test]
@@ -64,7 +105,7 @@ fn long_horizon_fluxes_of_fast_holes_match_a_box_of_modes() {
         ("0.999 5 0.7 1", 8),
         ("0.999 4 0.5 0.8", 6),
     ] {
-        check_horizon_flux(elements, most);
+        assert!(horizon_margin(&bound(elements), most) > 1.0);
     }
 }
 
