@@ -161,3 +161,14 @@ fn old_fluxes_at_high_spin_are_pointed_out_however_they_are_converted() {
         assert_eq!(sandbox.run(&format!("merge {name}")).stderr, "");
     }
 }
+
+#[test]
+fn so_are_old_horizon_fluxes_of_inclined_orbits() {
+    let sandbox = Sandbox::of_release("second_release");
+    // The spin is 0.5, and the last four orbits are inclined. One of those does not exist.
+    let horizon = sandbox.read("grid.json");
+    sandbox.write("h.json", horizon.replace("flux_total", "flux_horizon"));
+    let said = |name: &str| sandbox.run(&format!("merge {name}")).stderr;
+    assert!(said("h.json").contains("into a new file: 5-6,8\n"));
+    assert!(!said("grid.json").contains("compute these rows"));
+}

@@ -1,7 +1,8 @@
 //! Stored results that a fault of an earlier release may have spoiled.
 //!
-//! Version 0.1.0 could end the sum over n at ω = mΩ_H, where the horizon flux has a zero, and miss
-//! what lies beyond. A file keeps its version through every merge, so its rows can always be found.
+//! Version 0.1.0 could end a sum at ω = mΩ_H, where the horizon flux has a zero, and miss what lies
+//! beyond. In n that spoiled any flux or rate, and in m and k those into the horizon alone. A file
+//! keeps its version through every merge, so its rows can always be found.
 
 use std::ops::RangeInclusive;
 
@@ -11,8 +12,9 @@ use super::header::Header;
 use super::record::Record;
 
 const FAULTY_VERSION: &str = "0.1.0";
-/// No miss was found at this spin, in hundredths.
-const SAFE_SPIN: i32 = 95;
+/// No miss was found at these spins, in hundredths.
+const SAFE_IF_ECCENTRIC: i32 = 95;
+const SAFE_IF_INCLINED: i32 = 25;
 /// What that version had on eccentric orbits that is no sum over waves. A user's own may be one.
 const SOUND: [&str; 14] = [
     "angular_momentum",
@@ -35,10 +37,15 @@ const MAX_NAMED: usize = 10;
 
 /// Whether the fault can reach the results of this orbit, under a header that [`applies_to`].
 pub fn reaches(record: &Record) -> bool {
-    let point = &record.point;
-    point.shape.as_ref().is_some_and(|shape| !shape.e.is_zero())
-        && point.spin.abs().times_power_of_ten(2) > Decimal::from(SAFE_SPIN)
-        && (record.values.keys()).any(|name| !SOUND.contains(&name.as_str()))
+    let Some(shape) = &record.point.shape else {
+        return false;
+    };
+    let spin = record.point.spin.abs().times_power_of_ten(2);
+    let is_eccentric = !shape.e.is_zero() && spin > Decimal::from(SAFE_IF_ECCENTRIC);
+    let is_inclined = shape.x.abs() != 1.into() && spin > Decimal::from(SAFE_IF_INCLINED);
+    record.values.keys().any(|name| {
+        is_eccentric && !SOUND.contains(&name.as_str()) || is_inclined && name.ends_with("_horizon")
+    })
 }
 
 pub fn applies_to(header: &Header) -> bool {
@@ -77,8 +84,9 @@ impl Suspects {
         });
         let summary = format!(
             "version {FAULTY_VERSION} could miss part of the fluxes and rates of eccentric orbits \
-             with |spin| above 0.{SAFE_SPIN}, by far more than their errors; compute these rows \
-             again, into a new file: {}",
+             with |spin| above 0.{SAFE_IF_ECCENTRIC}, and of the horizon fluxes of inclined ones above \
+             0.{SAFE_IF_INCLINED}, by far more than their errors; compute these rows again, into a \
+             new file: {}",
             runs.collect::<Vec<_>>().join(",")
         );
         [summary].into_iter().chain(self.named.clone()).collect()
