@@ -46,7 +46,7 @@ class Options(TypedDict, total=False):
     threads: int | None
     """Default: all cores. The results don't depend on it."""
     max_hours: float | None
-    """An eccentric or inclined orbit that would take more core-hours is refused. Default: 24."""
+    """The most core-hours for an eccentric or inclined orbit, forecast or spent. Default: 24."""
     formulas: Formulas
     """Further formula files: a folder, or a mapping from file names to their text."""
 

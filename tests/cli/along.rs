@@ -173,12 +173,12 @@ fn a_killed_run_keeps_its_finished_degrees() {
 }
 
 #[test]
-fn fourier_terms_that_lack_the_digits_make_the_result_short() {
-    let (sandbox, job) = (
-        Sandbox::new(),
-        "along --p 20 --e 0.1 --observables force_r --digits 3 --points 4",
-    );
-    sandbox.ok(job);
-    let ended = sandbox.run(&format!("{job} --fourier")).with_status(3);
-    assert!(ended.stderr.contains("raise points"), "{}", ended.stderr);
+fn fourier_terms_that_lack_the_digits_get_a_warning() {
+    let sandbox = Sandbox::new();
+    let said = |options: &str| {
+        let job = format!("along --p 20 --e 0.1 --observables force_r --digits 3 {options}");
+        sandbox.run(&job).with_status(0).stderr
+    };
+    assert!(said("--points 4 --fourier").contains("raise points"));
+    assert_eq!(said("--points 4") + &said("--points 16 --fourier"), "");
 }

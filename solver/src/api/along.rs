@@ -121,23 +121,6 @@ pub struct Curve {
     pub shortfall: Option<String>,
     /// Its Fourier series, as far as the points resolve it, sorted by n and k.
     pub fourier: Vec<FourierTerm>,
-    /// What to change, if the points are too few to give those terms the digits of the values.
-    pub fourier_shortfall: Option<String>,
-}
-
-impl Curve {
-    /// Whether the values have these digits, and a Fourier term lacks them.
-    fn is_aliased(&self, digits: u32) -> bool {
-        let largest = self.values.iter().map(|point| point.value.abs()).max();
-        let allowed = largest
-            .unwrap_or_default()
-            .times_power_of_ten(-i64::from(digits));
-        self.shortfall.is_none()
-            && self
-                .fourier
-                .iter()
-                .any(|term| term.coefficient.error > allowed)
-    }
 }
 
 /// The term `coefficient` × exp(i(n q_r + k q_θ)).
@@ -229,14 +212,13 @@ pub fn along(
         .iter()
         .partition(|observable| observable.variant == Variant::Bound);
     let counts = still.map(|is_still| if is_still { 1 } else { points });
-    let curve = |name: &str, values: &[Bounded<Widest>], shortfall: Option<String>| {
+    let curve = |name: &str, values: &[Bounded<Widest>], shortfall| {
         let term = |(n, k, coefficient)| FourierTerm {
             n,
             k,
             coefficient: complex_estimate(coefficient),
         };
-        let terms = fourier::coefficients(values, counts, still).into_iter();
-        let mut curve = Curve {
+        Curve {
             name: name.into(),
             values: values
                 .iter()
@@ -245,20 +227,11 @@ pub fn along(
                 .take(points * counts[1])
                 .collect(),
             shortfall,
-            fourier: terms.map(term).collect(),
-            fourier_shortfall: None,
-        };
-        if still.contains(&false)
-            && settings
-                .digits_demanded()
-                .is_some_and(|digits| curve.is_aliased(digits))
-        {
-            curve.fourier_shortfall = Some(
-                "the Fourier coefficients are aliased; raise points, or ask for fewer digits"
-                    .into(),
-            );
+            fourier: fourier::coefficients(values, counts, still)
+                .into_iter()
+                .map(term)
+                .collect(),
         }
-        curve
     };
     let (mut lmax, mut number, mut curves) = (0, NumberType::Double, Vec::new());
     if !general.is_empty() {

@@ -32,7 +32,8 @@ pub struct Settings {
     /// The radial equation that is integrated.
     pub radial_form: RadialForm,
     /// The most core-hours to spend on an eccentric or inclined orbit, instead of 24. A request
-    /// that is forecast to take longer is refused at once.
+    /// that is forecast to take longer is refused at once. One that does take longer is stopped,
+    /// and gives a result with a shortfall if it has one by then.
     pub max_hours: Option<f64>,
     /// The formula files, if there are more than those of this build.
     pub formulas: Formulas,

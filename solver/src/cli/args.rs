@@ -93,7 +93,7 @@ pub struct SolverFlags {
     /// The radial equation: teukolsky or sasaki-nakamura [default: teukolsky]
     #[arg(long, value_name = "FORM")]
     radial_form: Option<String>,
-    /// Refuse an eccentric or inclined orbit that is forecast to take more core-hours [default: 24]
+    /// The most core-hours for an eccentric or inclined orbit, as forecast and as spent [default: 24]
     #[arg(long, value_name = "HOURS", allow_negative_numbers = true)]
     max_hours: Option<String>,
     /// A folder of formula files, which add to the built-in ones or replace them

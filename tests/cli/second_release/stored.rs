@@ -134,8 +134,7 @@ fn the_old_commands_give_the_old_members_columns_and_values() {
 fn old_kept_degrees_do_not_stand_in_the_way() {
     let sandbox = sandbox();
     let ended = sandbox.run(&format!("{ALONG} -o stopped.json"));
-    // Four points are too few for three digits of the Fourier terms, which that release let pass.
-    ended.with_status(3);
+    ended.with_status(0);
     let fresh = sandbox.run(&format!("{ALONG} --format json")).stdout;
     assert_eq!(sandbox.read("stopped.json"), fresh);
     assert!(!sandbox.path("stopped.json.partial").exists());

@@ -50,26 +50,3 @@ fn the_parts_have_their_digits_by_the_poles_down_to_the_least_x() {
     );
     assert!(matches!(refusal, Err(Error::InvalidInput(why)) if why.contains("1e-50")));
 }
-
-#[test]
-fn fourier_terms_that_lack_the_digits_say_so() {
-    let [coarse, fine] = [4, 16].map(|points| {
-        profile(
-            "0 20 0.1 1",
-            &asking(&["force_r"], 3),
-            points,
-            ForcePart::Total,
-        )
-        .curves
-        .remove(0)
-    });
-    let has_digits = |curve: &Curve| {
-        let errors = curve
-            .fourier
-            .iter()
-            .map(|term| term.coefficient.error.to_f64());
-        errors.fold(0.0, f64::max) <= 1e-3 * largest(curve)
-    };
-    assert!(!has_digits(&coarse) && coarse.fourier_shortfall.unwrap().contains("points"));
-    assert!(has_digits(&fine) && fine.fourier_shortfall.is_none());
-}

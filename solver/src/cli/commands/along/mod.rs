@@ -5,11 +5,11 @@ mod write;
 
 use std::path::PathBuf;
 
-use selfforce::{Monitor, Orbit, Profile, Sampling, Status};
+use selfforce::{Curve, Monitor, Orbit, Profile, Sampling, Status};
 
 use crate::cli::args::{JobArguments, OutputFlags};
 use crate::cli::chart;
-use crate::cli::failure::Failure;
+use crate::cli::failure::{Failure, say};
 use crate::cli::input::{Coordinate, Point, Position, Shape};
 use crate::cli::output::Destination;
 use crate::cli::progress::Progress;
@@ -76,15 +76,15 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let orbit = point.orbit()?;
     let solve =
         |monitor: &dyn Monitor| selfforce::along(&orbit, &job.settings, &job.sampling, monitor);
-    let mut profile = {
+    let profile = {
         let progress = Progress::new(1);
         match &log {
             Some(log) => solve(&log.watching(&progress.orbit())),
             None => solve(&progress.orbit()),
         }?
     };
-    for curve in profile.curves.iter_mut().filter(|_| arguments.fourier) {
-        curve.shortfall = curve.shortfall.take().or(curve.fourier_shortfall.take());
+    if let Some(digits) = job.settings.digits_demanded().filter(|_| arguments.fourier) {
+        warn_of_aliasing(&profile.curves, digits);
     }
     job.settings.observables = profile
         .curves
@@ -117,6 +117,22 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let mut tally = Tally::default();
     tally.add(&report.record);
     Ok(tally.report())
+}
+
+/// The digits are asked of the values at the points, and the Fourier terms may have fewer.
+fn warn_of_aliasing(curves: &[Curve], digits: u32) {
+    for curve in curves.iter().filter(|curve| curve.shortfall.is_none()) {
+        let largest = curve.values.iter().map(|point| point.value.abs()).max();
+        let allowed = (largest.unwrap_or_default()).times_power_of_ten(-i64::from(digits));
+        let mut errors = curve.fourier.iter().map(|term| &term.coefficient.error);
+        if curve.fourier.len() > 1 && errors.any(|error| *error > allowed) {
+            let advice = "aliasing leaves the Fourier coefficients fewer digits than the values";
+            say(
+                "warning",
+                &format!("{}: {advice}; raise points", curve.name),
+            );
+        }
+    }
 }
 
 /// The same orbit by p, e and x, which the output always has.
