@@ -154,6 +154,12 @@ impl Outline {
         (PEAK_WIDTH * self.bandwidth()).ceil().max(2.0) as usize
     }
 
+    /// The least k at which mΩ_φ + kΩ_θ is positive.
+    pub fn first_polar_harmonic(&self, m: i32) -> i32 {
+        let [azimuthal, polar, _] = self.frequencies;
+        (-f64::from(m) * azimuthal / polar).floor() as i32 + 1
+    }
+
     /// Whether the lowest frequencies of a row that carry weight lie below mΩ_H.
     pub fn is_superradiant(&self, row: Row) -> bool {
         f64::from(row.m) * self.horizon_frequency > 0.0 && self.corotation(row) > 0

@@ -22,6 +22,8 @@ const BEYOND_RIM: f64 = 1.0;
 /// this many more for each degree.
 const CLIMB_DIGITS: f64 = 1.0;
 const CLIMB_DIGITS_PER_DEGREE: f64 = 0.25;
+/// The steps from m = −l to l in which the peaks are first looked for.
+const TRANSECT_STEPS: i32 = 8;
 
 /// A solved row: a tally for each observable, and the act of adding its values to the degree's.
 /// Rows are added in a fixed order, so that the sum does not depend on the threads.
@@ -45,7 +47,18 @@ pub(super) struct Found {
     pub off_plane: Vec<Size>,
 }
 
-/// The row with the greatest horizon flux so far, on one side of corotation.
+/// The regions of (m, k) in which the horizon flux may have a peak of its own.
+enum Peak {
+    Superradiant,
+    Absorbed,
+    /// Absorbed too, and at orders j from l up, where the quasinormal modes resonate.
+    Ringing,
+}
+
+/// One for each peak.
+type Summits = [Option<Summit>; 3];
+
+/// The row with the greatest horizon flux so far, in one of those regions.
 #[derive(Clone, Copy)]
 struct Summit {
     row: Row,
@@ -78,21 +91,27 @@ impl RowSearch<'_> {
             .collect()
     }
 
-    /// Rows near the peak of the horizon flux on each side. The response grows with the distance
-    /// from corotation, so the peaks lie at high |m|, and at an order j that the tilt can take there.
+    /// Rows from which to climb to the peaks of the horizon flux. On an inclined orbit they are a
+    /// transect through all m at j = l, which crosses the valley and the flank of the quasinormal
+    /// peak, and slow rows at high |m|, where the response is greatest.
     fn outposts(&self) -> Vec<Row> {
         if self.absorption.is_none() {
             return Vec::new();
         } else if self.is_planar {
             return vec![self.row(0, 0.0), self.row(-(2 * self.l + 1) / 3, 0.0)];
         }
-        let degree = f64::from(self.l);
+        let (degree, steps) = (f64::from(self.l), TRANSECT_STEPS.min(self.l));
+        let order = |step: i32| degree * f64::from(2 * step - steps) / f64::from(steps);
+        let transect = (0..=steps).map(|step| self.row(self.l, order(step)));
         // The orders of the parity of l are the stronger ones.
-        let [slow, fast] = [3 * self.l / 8, self.l / 6].map(|pairs| self.l - 2 * pairs);
-        let ahead = f64::from(self.sense()) * degree;
-        [(fast, 1.0), (slow, 1.0), (slow, -0.5), (slow, -1.0)]
-            .map(|(j, share)| self.row(j, share * ahead))
-            .into()
+        let slow = self.l - 2 * (3 * self.l / 8);
+        let slow_rows = [1.0, -0.5, -1.0].map(|share| {
+            let Row { m, k } = self.row(slow, share * degree * f64::from(self.sense()));
+            // The precession of the nodes may take the frequency of such a row below zero.
+            let k = k.max(self.outline.first_polar_harmonic(m) + 1);
+            Row { m, k }
+        });
+        transect.chain(slow_rows).collect()
     }
 
     fn neighbours(&self, Row { m, k }: Row) -> impl Iterator<Item = Row> {
@@ -133,7 +152,7 @@ impl RowSearch<'_> {
             .chain(self.outposts())
             .collect();
         let mut frontier: Vec<Row> = seen.iter().copied().collect();
-        let mut summits: [Option<Summit>; 2] = [None; 2];
+        let mut summits: Summits = Default::default();
         while !frontier.is_empty() {
             let solved: Vec<SolvedRow<'a>> = frontier
                 .par_iter()
@@ -162,10 +181,13 @@ impl RowSearch<'_> {
                 }
             }
             // On an inclined orbit either side may be the stronger, so each vouches for the other.
-            let known = || summits.iter().flatten();
-            let climbs_both = !self.is_planar && known().any(|own| self.is_worth_climbing(own));
-            for summit in known() {
-                if climbs_both || self.is_worth_climbing(summit) {
+            let mut known = summits.iter().flatten();
+            let climbs_both = !self.is_planar && known.any(|own| self.is_worth_climbing(own));
+            for (peak, summit) in summits.iter().enumerate() {
+                let is_vouched_for = climbs_both && peak != Peak::Ringing as usize;
+                if let Some(summit) = summit
+                    && (is_vouched_for || self.is_worth_climbing(summit))
+                {
                     frontier.extend(
                         self.neighbours(summit.row)
                             .filter(|&next| seen.insert(next)),
@@ -177,12 +199,17 @@ impl RowSearch<'_> {
         Ok(found)
     }
 
-    fn raise_summit(&self, summits: &mut [Option<Summit>; 2], row: Row, tallies: &[Tally]) {
+    fn raise_summit(&self, summits: &mut Summits, row: Row, tallies: &[Tally]) {
         let Some(absorption) = self.absorption else {
             return;
         };
         let Tally { size, noise, .. } = tallies[absorption.horizon];
-        let summit = &mut summits[usize::from(self.outline.is_superradiant(row))];
+        let peak = match row {
+            _ if self.outline.is_superradiant(row) => Peak::Superradiant,
+            Row { m, k } if self.sense() * m + k >= self.l => Peak::Ringing,
+            _ => Peak::Absorbed,
+        };
+        let summit = &mut summits[peak as usize];
         if size > noise && summit.is_none_or(|summit| size > summit.flux) {
             *summit = Some(Summit { row, flux: size });
         }
@@ -190,7 +217,7 @@ impl RowSearch<'_> {
 
     /// A peak of the horizon flux is broad. Where even its top is faint, no rim measures the rest,
     /// which is up to l rows wide in each direction.
-    fn bound_plateaus(&self, summits: &[Option<Summit>; 2], tallies: &mut [Tally]) {
+    fn bound_plateaus(&self, summits: &Summits, tallies: &mut [Tally]) {
         let Some(absorption) = self.absorption else {
             return;
         };

@@ -69,6 +69,7 @@ fn the_horizon_flux_is_found_on_both_sides_of_corotation() {
         "0.8 0.5 0 0.1",
         "0.95 4 0 -0.3",
         "0.999 100 0.3 1",
+        "0.9994 0.02 0 0.89",
     ] {
         assert!(horizon_margin(&beside_separatrix(elements), 6) > 1.0);
     }
@@ -81,14 +82,15 @@ fn trial_of_horizon_fluxes() {
     let mut random = fastrand::Rng::with_seed(setting("SEED", 3000.0) as u64);
     let margin = |_| {
         let spin = (1.0 - 1e-4_f64.powf(random.f64().powi(2))).max(0.01);
-        let delta_p = 0.3 * 1e3_f64.powf(random.f64());
+        let delta_p = 0.02 * 1e4_f64.powf(random.f64().powi(2));
         let (e, x) = match random.u32(..4) {
-            0 => (0.8 * random.f64(), random.choice([1.0, -1.0]).unwrap()),
-            1 => (0.05 * random.f64(), 2.0 * random.f64() - 1.0),
+            0 if delta_p > 1.0 => (0.8 * random.f64(), random.choice([1.0, -1.0]).unwrap()),
+            1 if delta_p > 1.0 => (0.05 * random.f64(), 2.0 * random.f64() - 1.0),
+            2 => (0.0, 0.5 + 0.49 * random.f64()),
             _ => (0.0, 2.0 * random.f64() - 1.0),
         };
         let orbit = beside_separatrix(&format!("{spin:.5} {delta_p:.2} {e:.3} {x:.3}"));
-        horizon_margin(&orbit, if delta_p < 3.0 { 5 } else { 8 })
+        horizon_margin(&orbit, if delta_p < 1.0 { 6 } else { 8 })
     };
     let margins: Vec<f64> = (0..setting("ORBITS", 100.0) as u32).map(margin).collect();
     let least = margins.into_iter().fold(f64::INFINITY, f64::min);

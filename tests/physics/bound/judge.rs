@@ -133,7 +133,9 @@ impl Judge {
         let tilt = (1.0 - self.x * self.x).sqrt();
         // The order j = ±m + k in the orbit's own plane passes l only by the spin.
         let flattening = tilt * self.spin.abs() * (8.0 / self.periastron).min(1.0);
-        let highest_j = degree + 2 + (digits * (0.4 + flattening)) as i32;
+        // Close to a fast hole, the quasinormal modes lift it to about 2l.
+        let ringing = f64::from(l) * flattening * (3.0 / self.periastron).min(1.0).powi(2);
+        let highest_j = degree + 2 + (ringing + digits * (0.4 + flattening)) as i32;
         let lowest_j = match is_whole {
             true => -highest_j,
             false => (degree - 4 - (digits * (1.5 + 2.0 * self.e)) as i32).max(-highest_j),
