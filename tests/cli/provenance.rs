@@ -172,3 +172,15 @@ fn so_are_old_horizon_fluxes_of_inclined_orbits() {
     assert!(said("h.json").contains("into a new file: 5-6,8\n"));
     assert!(!said("grid.json").contains("compute these rows"));
 }
+
+#[test]
+fn an_orbit_that_ran_out_of_time_is_computed_again() {
+    let (sandbox, job) = (Sandbox::new(), format!("{FLUX} -o a.json"));
+    sandbox.ok(&job);
+    let whole = sandbox.read("a.json");
+    let short = r#""status":"short","message":"flux_total: raise max_hours""#;
+    assert!(whole.contains(r#""status":"ok""#));
+    sandbox.write("a.json", whole.replace(r#""status":"ok""#, short));
+    sandbox.ok(&job);
+    assert_eq!(sandbox.read("a.json"), whole);
+}

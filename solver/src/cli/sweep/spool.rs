@@ -159,9 +159,12 @@ impl Spool {
     fn worth(&self, record: &Record) -> Worth {
         let asked = self.header.asked_of(&record.point);
         let has_all = asked.iter().all(|name| record.values.contains_key(name));
+        // The time limit is no part of the stored settings, and may be higher now.
+        let can_improve =
+            record.message.starts_with(digits::CUT) || record.message.contains("raise max_hours");
         if record.values.is_empty() {
             Worth::Nothing
-        } else if has_all && !record.message.starts_with(digits::CUT) {
+        } else if has_all && !can_improve {
             Worth::Whole
         } else {
             Worth::Part
