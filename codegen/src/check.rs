@@ -121,9 +121,10 @@ impl Judge<'_> {
         let mut own = claims.reads(claim);
         own.retain(|&read| self.is_own(read));
         let verifies_own = claim.conditions().is_some() && !own.is_empty();
-        let any_replaced = self.sources.iter().any(|source| source.replaced.is_some());
+        // An added file may have taken the name of an observable that a check reads.
+        let any_own = (self.sources.iter()).any(|source| source.origin == Origin::Own);
         let is_stale = |cause: Span| {
-            any_replaced && (self.is_built_in_check(cause) || self.is_built_in_check(span))
+            any_own && (self.is_built_in_check(cause) || self.is_built_in_check(span))
         };
         let subject = subject(claim);
         match failure {
@@ -158,6 +159,8 @@ impl Judge<'_> {
             }
             [_, ..] if self.is_built_in_check(span) => observables.join(", "),
             _ if is_advice => "files".to_owned(),
+            // A file that was edited in the checkout still counts as built in.
+            _ if self.sources[span.file].is_check() && self.is_optional(span) => "files".to_owned(),
             _ => return None,
         };
         Some(format!(
