@@ -183,7 +183,9 @@ impl Judge {
         // Kepler's angular speed at periastron, which the hole's own rotation caps.
         let fastest = ((1.0 + e).sqrt() / self.periastron.powf(1.5)).min(0.5);
         let degree = f64::from(l);
-        let spread = 5.0 * e / (1.0 - e).powi(2) * degree * self.omega_theta / self.omega_r;
+        // In the throat of a fast hole, Ω_φ is by far the greater.
+        let turns = self.omega_theta.max(self.omega_phi.abs()) / self.omega_r;
+        let spread = 5.0 * e / (1.0 - e).powi(2) * degree * turns;
         let band = harmonic(f64::from(j.max(0)) * fastest).clamp(0.0, spread);
         let mut last = band + tail;
         // The absorption beyond corotation is in the box unless the tail has fallen twice over by then.
