@@ -178,7 +178,8 @@ fn an_orbit_that_ran_out_of_time_is_computed_again() {
     let (sandbox, job) = (Sandbox::new(), format!("{FLUX} -o a.json"));
     sandbox.ok(&job);
     let whole = sandbox.read("a.json");
-    let short = r#""status":"short","message":"flux_total: raise max_hours""#;
+    let short =
+        r#""status":"short","message":"flux_total: ask for fewer digits, or raise max_hours""#;
     assert!(whole.contains(r#""status":"ok""#));
     sandbox.write("a.json", whole.replace(r#""status":"ok""#, short));
     sandbox.ok(&job);

@@ -93,14 +93,13 @@ impl Elements {
     }
 
     /// The largest |cos θ|.
-    pub(super) fn tilt(&self) -> f64 {
-        (Widest::integer(1) - self.x * self.x).sqrt().rough()
+    pub(super) fn tilt(&self) -> Widest {
+        (Widest::integer(1) - self.x * self.x).sqrt()
     }
 
     /// The amplitude of the faintest first sideband, in n or in k, over that of its carrier.
     pub(super) fn sidebands(&self) -> Size {
-        let tilt = (Widest::integer(1) - self.x * self.x).sqrt();
-        unless_zero(self.e) * unless_zero(tilt)
+        unless_zero(self.e) * unless_zero(self.tilt())
     }
 
     /// How far below its terms a sum may lie that would vanish if e, the tilt, x or the spin did.

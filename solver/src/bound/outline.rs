@@ -94,6 +94,7 @@ impl Outline {
             geodesic.radial_rates(geodesic.turning.periastron),
         );
         let [inner, outer] = [turning.periastron, turning.apastron].map(|r| r - Big::constant(1.0));
+        // At m = ω = 1 this kernel gives Ω_H/(1 − Ω_H).
         let unit = Big::constant(1.0);
         let over_horizon_frame = corotation::evaluate(
             &geodesic
@@ -126,7 +127,7 @@ impl Outline {
             )
             .lapse
             .rough(),
-            tilt: elements.tilt(),
+            tilt: elements.tilt().rough(),
         })
     }
 

@@ -5,6 +5,7 @@ use super::outline::Outline;
 use super::task::{Kind, Task};
 use crate::Error;
 use crate::number::NumberType;
+use crate::values::error::TIME_ADVICE;
 
 /// A field of a higher degree would leave the range of a double as it is continued across the orbit.
 const MOST_VARIATION_DIGITS: f64 = 140.0;
@@ -25,6 +26,13 @@ pub(crate) struct Demand {
     pub number: Option<NumberType>,
     /// The most time to spend, on one core.
     pub hours: f64,
+}
+
+impl Demand {
+    /// Whether the degrees beyond a forced `lmax` serve only to gauge the remainder of a flux.
+    pub(super) fn only_gauges(&self, kind: Kind) -> bool {
+        kind == Kind::Waves && self.digits.is_none()
+    }
 }
 
 pub(super) fn least_lmax(task: &Task<'_>, demand: &Demand) -> u32 {
@@ -59,12 +67,12 @@ pub(super) fn plan(
         (None, _) => reach.min(guarded(forecast.digits_at(lmax))),
     };
     // Degrees that only gauge the remainder of a flux cost next to nothing.
-    let only_gauges = task.kind == Kind::Waves && digits.is_none();
-    let costly = demand.lmax.filter(|_| only_gauges).unwrap_or(lmax);
+    let forced = demand.lmax.filter(|_| demand.only_gauges(task.kind));
+    let costly = forced.unwrap_or(lmax);
     let hours = forecast.hours(costly.min(4 * MOST_LMAX), depth, demand.number);
     if hours.is_nan() || hours > demand.hours {
         return Err(Error::InvalidInput(format!(
-            "this request would take about {} core-hours, with l up to {lmax}, and the limit is {}; ask for fewer digits, or raise max_hours",
+            "this request would take about {} core-hours, with l up to {lmax}, and the limit is {}; {TIME_ADVICE}",
             two_digits(hours),
             demand.hours
         )));

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use crate::Error;
+use crate::values::error::TIME_ADVICE;
 
 const NANOSECONDS_PER_HOUR: f64 = 3.6e12;
 
@@ -31,9 +32,9 @@ impl Stopwatch {
     /// Fails if no time is left.
     pub fn check(&self) -> Result<(), Error> {
         if self.has_run_out() {
-            return Err(Error::InvalidInput(
-                "the core-hours ran out before there was a result; ask for fewer digits, or raise max_hours".into(),
-            ));
+            return Err(Error::InvalidInput(format!(
+                "the core-hours ran out before there was a result; {TIME_ADVICE}"
+            )));
         }
         Ok(())
     }

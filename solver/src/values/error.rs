@@ -1,5 +1,8 @@
 //! What can go wrong.
 
+/// Ends every message about the time limit. A resumed sweep knows such an orbit by it.
+pub(crate) const TIME_ADVICE: &str = "ask for fewer digits, or raise max_hours";
+
 /// Why a computation gave no result.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]

@@ -44,7 +44,7 @@ fn horizon_margin(orbit: &Orbit, most: u32) -> f64 {
     let judge = Judge::new(orbit);
     let modes = judge.whole(Extent {
         digits: f64::from(most) + 4.0,
-        whole_planes: 30,
+        whole_planes: selfforce::MAX_LMAX as usize,
         ..Extent::of(most)
     });
     let truth = Judged::total(&judge.by_degree(&modes, &["flux_horizon"])[0]);

@@ -123,6 +123,17 @@ fn enlarge(extent: &mut Extent, tried: Extent, claim: &Claim, truth: &Judged, de
 }
 
 impl Verdict {
+    /// Gives whether the orbit's totals were judged, and not just its lowest degrees.
+    fn judge(&mut self, orbit: &Orbit, random: &mut fastrand::Rng, seconds: f64) -> bool {
+        self.orbits += 1;
+        let has_totals = self.judge_totals(orbit, random, seconds);
+        if !has_totals {
+            self.orbits_by_degree += 1;
+            self.judge_degrees(orbit, random, seconds);
+        }
+        has_totals
+    }
+
     /// Makes requests whose totals a box can judge in `seconds`. Gives false if there are none.
     fn judge_totals(&mut self, orbit: &Orbit, random: &mut fastrand::Rng, seconds: f64) -> bool {
         let judge = Judge::new(orbit);
@@ -215,6 +226,11 @@ impl Verdict {
                 let truth = truth.or(total.as_ref()).unwrap();
                 let falls_short = truth.error() > JUDGES_SHARE * claim.error;
                 if falls_short {
+                    let Judged { round_off, outside, later_degrees, .. } = truth;
+                    println!(
+                        "to judge {:.1e} in l={:?}: round-off {round_off:.1e}, outside {outside:.1e}, later {later_degrees:.1e}",
+                        claim.error, claim.l
+                    );
                     enlarge(&mut extent, tried, claim, truth, degrees);
                 } else {
                     self.record(claim, truth);
@@ -245,7 +261,7 @@ impl Verdict {
         }
     }
 
-    fn report(&mut self) {
+    fn conclude(mut self) {
         println!(
             "{} orbits, of which {} by degree; {} requests for totals, {} of them in corners; by digits {:?}",
             self.orbits,
@@ -263,6 +279,7 @@ impl Verdict {
                 );
             }
         }
+        assert!(self.failures.is_empty(), "{:#?}", self.failures);
     }
 }
 
@@ -277,22 +294,31 @@ fn trial(seed: u64, count: usize, seconds: f64) {
         let in_corner = 2 * verdict.in_corners <= requests;
         let mut random = random.fork();
         let (orbit, start) = (random_orbit(&mut random, in_corner), Instant::now());
-        verdict.orbits += 1;
-        if verdict.judge_totals(&orbit, &mut random, seconds) {
-            verdict.in_corners += REQUESTS_PER_ORBIT * usize::from(in_corner);
-        } else {
-            verdict.orbits_by_degree += 1;
-            verdict.judge_degrees(&orbit, &mut random, seconds);
+        if verdict.judge(&orbit, &mut random, seconds) && in_corner {
+            verdict.in_corners += REQUESTS_PER_ORBIT;
         }
         println!("orbit {} took {:.1?}", verdict.orbits, start.elapsed());
     }
-    verdict.report();
-    assert!(verdict.failures.is_empty(), "{:#?}", verdict.failures);
+    verdict.conclude();
 }
 
 #[test]
 fn a_few_random_fluxes_keep_their_error_bars() {
     trial(7, 15, 0.3);
+}
+
+/// The spectra of these reach far below n = 0, since Ω_φ is many times Ω_θ.
+#[test]
+#[ignore = "long"]
+fn long_fluxes_in_the_throat_keep_their_error_bars() {
+    let (mut random, mut verdict) = (fastrand::Rng::with_seed(1), Verdict::default());
+    for elements in [
+        "0.9998758 1.2156079 0.1641044 1",
+        "0.9998616 1.2943004 0.2380929 1",
+    ] {
+        verdict.judge(&bound(elements), &mut random, 1.5);
+    }
+    verdict.conclude();
 }
 
 /// `SEED`, `REQUESTS` and `SECONDS_EACH` in the environment replace the defaults.

@@ -16,6 +16,7 @@ use crate::Error;
 use crate::angular::LOWEST_DEGREE;
 use crate::number::{NumberType, Size};
 use crate::sum::Bounded;
+use crate::values::error::TIME_ADVICE;
 use steering::Need;
 
 const MOST_ROUNDS: usize = 60;
@@ -183,8 +184,8 @@ impl Search<'_> {
             number: None,
             ..self.accuracy_for(self.aims.iter().map(allowance).collect())
         };
-        let only_gauges = self.task.kind == Kind::Waves && self.demand.digits.is_none();
-        (only_gauges && digits < self.accuracy().digits).then_some(gauging)
+        (self.demand.only_gauges(self.task.kind) && digits < self.accuracy().digits)
+            .then_some(gauging)
     }
 
     fn number(&self) -> NumberType {
@@ -283,7 +284,9 @@ impl Search<'_> {
 
     fn run(&mut self, mut lmax: u32) -> Result<Sums, Error> {
         let mut limits: Vec<Option<String>> = vec![None; self.task.wanted];
-        let (mut totals, mut so_far) = (Vec::new(), None);
+        let mut totals = Vec::new();
+        // Kept from each round, since the next one discards degrees before it solves them again.
+        let mut so_far = None;
         for round in 1..=MOST_ROUNDS {
             match self.extend(lmax) {
                 Err(error @ Error::InvalidInput(_)) if self.stopwatch.has_run_out() => {
@@ -296,9 +299,8 @@ impl Search<'_> {
             while self.sharpen_completions(&totals)? {
                 totals = self.totals(lmax);
             }
-            let out_of_time = "the core-hours ran out; ask for fewer digits, or raise max_hours";
-            let limits_so_far = vec![Some(out_of_time.into()); limits.len()];
-            so_far = Some(self.sums(totals.clone(), limits_so_far, lmax));
+            let out_of_time = Some(format!("the core-hours ran out; {TIME_ADVICE}"));
+            so_far = Some(self.sums(totals.clone(), vec![out_of_time; limits.len()], lmax));
             let mut next = None;
             for (channel, total) in totals.iter().enumerate().filter(|_| round < MOST_ROUNDS) {
                 if let Need::Error(goal) = self.need(channel, total) {

@@ -6,6 +6,7 @@ use crate::bound::margin::{Total, degree_error, round_off};
 use crate::bound::plan::{most_lmax, two_digits};
 use crate::bound::task::Kind;
 use crate::number::Size;
+use crate::values::error::TIME_ADVICE;
 
 /// A value that is still lost in its error this many digits below the goal is taken to be zero.
 const ZERO_DEPTH: f64 = 3.0;
@@ -169,7 +170,7 @@ impl Search<'_> {
             .hours(lmax, self.accuracy().digits, self.demand.number);
         if hours > OVERRUN * self.demand.hours {
             return Err(format!(
-                "going on would take about {} core-hours; ask for fewer digits, or raise max_hours",
+                "going on would take about {} core-hours; {TIME_ADVICE}",
                 two_digits(hours)
             ));
         }

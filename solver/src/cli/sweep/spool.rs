@@ -9,6 +9,7 @@ use super::tally::Tally;
 use crate::cli::input::Point;
 use crate::cli::results::journal::Seal;
 use crate::cli::results::{Format, Header, Layout, Record, digits, json};
+use crate::values::error::TIME_ADVICE;
 
 /// Stands for an orbit. Slots are numbered in the order in which the orbits first came.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -161,7 +162,7 @@ impl Spool {
         let has_all = asked.iter().all(|name| record.values.contains_key(name));
         // The time limit is no part of the stored settings, and may be higher now.
         let can_improve =
-            record.message.starts_with(digits::CUT) || record.message.contains("raise max_hours");
+            record.message.starts_with(digits::CUT) || record.message.contains(TIME_ADVICE);
         if record.values.is_empty() {
             Worth::Nothing
         } else if has_all && !can_improve {

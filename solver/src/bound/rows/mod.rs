@@ -6,6 +6,8 @@
 //! Corotation cuts a valley through the horizon flux, which at high spin is wider than any rim. So
 //! the search also starts on each side of it, and climbs to that side's peak.
 
+mod summits;
+
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
@@ -15,13 +17,10 @@ use super::outline::{Outline, Row};
 use super::tally::{Tally, add_all};
 use crate::Error;
 use crate::number::{Lanes, Size};
+use summits::Summits;
 
 /// The rows beyond the rim are counted as this many times the rim.
 const BEYOND_RIM: f64 = 1.0;
-/// A side's peak may lie above the strongest row that is known there by this many digits, and by
-/// this many more for each degree.
-const CLIMB_DIGITS: f64 = 1.0;
-const CLIMB_DIGITS_PER_DEGREE: f64 = 0.25;
 /// The steps from m = −l to l in which the peaks are first looked for.
 const TRANSECT_STEPS: i32 = 8;
 
@@ -45,24 +44,6 @@ pub(super) struct RowSearch<'a> {
 pub(super) struct Found {
     pub tallies: Vec<Tally>,
     pub off_plane: Vec<Size>,
-}
-
-/// The regions of (m, k) in which the horizon flux may have a peak of its own.
-enum Peak {
-    Superradiant,
-    Absorbed,
-    /// Absorbed too, and at orders j from l up, where the quasinormal modes resonate.
-    Ringing,
-}
-
-/// One for each peak.
-type Summits = [Option<Summit>; 3];
-
-/// The row with the greatest horizon flux so far, in one of those regions.
-#[derive(Clone, Copy)]
-struct Summit {
-    row: Row,
-    flux: Size,
 }
 
 impl RowSearch<'_> {
@@ -127,14 +108,6 @@ impl RowSearch<'_> {
         rows.into_iter().filter(|row| row.m.abs() <= self.l)
     }
 
-    /// Whether a peak may count, from the strongest row that is known near it.
-    fn is_worth_climbing(&self, summit: &Summit) -> bool {
-        let digits = CLIMB_DIGITS + CLIMB_DIGITS_PER_DEGREE * f64::from(self.l);
-        let peak = summit.flux / Size::from_digits(digits);
-        self.absorption
-            .is_some_and(|absorption| absorption.counts(peak, self.thresholds))
-    }
-
     pub fn run<'a>(
         &self,
         solve: &(dyn Fn(Row) -> Result<SolvedRow<'a>, Error> + Sync),
@@ -152,7 +125,7 @@ impl RowSearch<'_> {
             .chain(self.outposts())
             .collect();
         let mut frontier: Vec<Row> = seen.iter().copied().collect();
-        let mut summits: Summits = Default::default();
+        let mut summits = Summits::new(self);
         while !frontier.is_empty() {
             let solved: Vec<SolvedRow<'a>> = frontier
                 .par_iter()
@@ -172,7 +145,9 @@ impl RowSearch<'_> {
                         tally.truncation = tally.truncation + tally.size * BEYOND_RIM;
                     }
                 }
-                self.raise_summit(&mut summits, row, &tallies);
+                if let Some(summits) = &mut summits {
+                    summits.raise(row, &tallies);
+                }
                 add_all(&mut found.tallies, &tallies);
                 if row.k != 0 {
                     for (size, tally) in found.off_plane.iter_mut().zip(&tallies) {
@@ -180,53 +155,13 @@ impl RowSearch<'_> {
                     }
                 }
             }
-            // On an inclined orbit either side may be the stronger, so each vouches for the other.
-            let mut known = summits.iter().flatten();
-            let climbs_both = !self.is_planar && known.any(|own| self.is_worth_climbing(own));
-            for (peak, summit) in summits.iter().enumerate() {
-                let is_vouched_for = climbs_both && peak != Peak::Ringing as usize;
-                if let Some(summit) = summit
-                    && (is_vouched_for || self.is_worth_climbing(summit))
-                {
-                    frontier.extend(
-                        self.neighbours(summit.row)
-                            .filter(|&next| seen.insert(next)),
-                    );
-                }
+            for summit in summits.iter().flat_map(Summits::worth_climbing) {
+                frontier.extend(self.neighbours(summit).filter(|&next| seen.insert(next)));
             }
         }
-        self.bound_plateaus(&summits, &mut found.tallies);
+        if let Some(summits) = summits {
+            summits.bound_plateaus(&mut found.tallies);
+        }
         Ok(found)
-    }
-
-    fn raise_summit(&self, summits: &mut Summits, row: Row, tallies: &[Tally]) {
-        let Some(absorption) = self.absorption else {
-            return;
-        };
-        let Tally { size, noise, .. } = tallies[absorption.horizon];
-        let peak = match row {
-            _ if self.outline.is_superradiant(row) => Peak::Superradiant,
-            Row { m, k } if self.sense() * m + k >= self.l => Peak::Ringing,
-            _ => Peak::Absorbed,
-        };
-        let summit = &mut summits[peak as usize];
-        if size > noise && summit.is_none_or(|summit| size > summit.flux) {
-            *summit = Some(Summit { row, flux: size });
-        }
-    }
-
-    /// A peak of the horizon flux is broad. Where even its top is faint, no rim measures the rest,
-    /// which is up to l rows wide in each direction.
-    fn bound_plateaus(&self, summits: &Summits, tallies: &mut [Tally]) {
-        let Some(absorption) = self.absorption else {
-            return;
-        };
-        let width = f64::from(self.l);
-        let rows = if self.is_planar { width } else { width * width };
-        for summit in summits.iter().flatten() {
-            if !absorption.counts(summit.flux, self.thresholds) {
-                absorption.leave_out(summit.flux * rows, tallies);
-            }
-        }
     }
 }
