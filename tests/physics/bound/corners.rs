@@ -44,7 +44,7 @@ fn horizon_margin(orbit: &Orbit, most: u32) -> f64 {
     let judge = Judge::new(orbit);
     let modes = judge.whole(Extent {
         digits: f64::from(most) + 4.0,
-        whole_planes: selfforce::MAX_LMAX as usize,
+        whole_planes: 30,
         ..Extent::of(most)
     });
     let truth = Judged::total(&judge.by_degree(&modes, &["flux_horizon"])[0]);
@@ -106,6 +106,7 @@ fn long_horizon_fluxes_of_fast_holes_match_a_box_of_modes() {
         ("0.998 4 0.6 1", 10),
         ("0.999 5 0.7 1", 8),
         ("0.999 4 0.5 0.8", 6),
+        ("0.99987 1.1949992 0 0.901", 6),
     ] {
         assert!(horizon_margin(&bound(elements), most) > 1.0);
     }

@@ -29,6 +29,8 @@ const DIGITS: std::ops::RangeInclusive<u32> = 2..=10;
 const JUDGES_SHARE: f64 = 0.25;
 /// A box whose faces carry too much is replaced by a larger one, this many times at most.
 const ENLARGEMENTS: usize = 4;
+/// Each adds this share of the digits at least, since tails in the throat fall far slower than Kepler's.
+const LEAST_ENLARGEMENT: f64 = 0.3;
 
 /// A reported number, and where its judge is to be found.
 struct Claim {
@@ -117,7 +119,10 @@ fn enlarge(extent: &mut Extent, tried: Extent, claim: &Claim, truth: &Judged, de
             6.0
         };
         extent.whole_planes = extent.whole_planes.max(planes);
-        extent.digits = (extent.digits).max(tried.digits + missing(truth.outside).min(most));
+        let more = missing(truth.outside)
+            .min(most)
+            .max(LEAST_ENLARGEMENT * tried.digits);
+        extent.digits = extent.digits.max(tried.digits + more);
     }
     extent.digits_in_l = (extent.digits_in_l).max(tried.digits_in_l + missing(truth.later_degrees));
 }

@@ -135,10 +135,13 @@ impl Judge {
         let flattening = tilt * self.spin.abs() * (8.0 / self.periastron).min(1.0);
         // Close to a fast hole, the quasinormal modes lift it to about 2l.
         let ringing = f64::from(l) * flattening * (3.0 / self.periastron).min(1.0).powi(2);
-        let highest_j = degree + 2 + (ringing + digits * (0.4 + flattening)) as i32;
+        let overshoot = digits * (0.4 + flattening);
+        let highest_j = degree + 2 + (ringing + overshoot) as i32;
+        // Nothing rings at the other end, where the modes further out are mere round-off.
+        let least_j = -degree - 2 - overshoot as i32;
         let lowest_j = match is_whole {
-            true => -highest_j,
-            false => (degree - 4 - (digits * (1.5 + 2.0 * self.e)) as i32).max(-highest_j),
+            true => least_j,
+            false => (degree - 4 - (digits * (1.5 + 2.0 * self.e)) as i32).max(least_j),
         };
         let widest_k = match tilt {
             0.0 => 0,
