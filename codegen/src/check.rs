@@ -121,10 +121,13 @@ impl Judge<'_> {
         let mut own = claims.reads(claim);
         own.retain(|&read| self.is_own(read));
         let verifies_own = claim.conditions().is_some() && !own.is_empty();
-        // An added file may have taken the name of an observable that a check reads.
-        let any_own = (self.sources.iter()).any(|source| source.origin == Origin::Own);
+        // An added file may have taken the name of an observable that a built-in check reads.
+        let may_upset = |source: &Source| {
+            source.origin == Origin::Own && (source.replaced.is_some() || !self.is_own(span))
+        };
         let is_stale = |cause: Span| {
-            any_own && (self.is_built_in_check(cause) || self.is_built_in_check(span))
+            self.sources.iter().any(may_upset)
+                && (self.is_built_in_check(cause) || self.is_built_in_check(span))
         };
         let subject = subject(claim);
         match failure {

@@ -119,6 +119,11 @@ impl Source {
             && (self.origin == Origin::BuiltIn || self.replaced.is_some())
     }
 
+    /// Whether it is a user's own, and replaces none.
+    pub(crate) fn is_added(&self) -> bool {
+        self.origin == Origin::Own && self.replaced.is_none()
+    }
+
     /// The name by which `use` finds this file.
     pub(crate) fn stem(&self) -> &str {
         let file = self.name.rsplit('/').next().unwrap_or_default();

@@ -124,3 +124,14 @@ fn replaced_files_of_the_second_release_give_their_results() {
     let elements = ["0", "50", "0.05", "1"];
     assert_kept(second_release("replaced"), elements, 10, &old);
 }
+
+/// There are now built-in ones called `solved.sf` and `x_inclination`.
+#[test]
+fn a_later_file_or_name_does_not_take_the_place_of_the_users() {
+    let observable = "variant bound; use geodesic, solved;
+        /// Six.
+        observable six { value = two*x_inclination; part = geodesic; growth = exponential; }";
+    let names = "let two = 2; let x_inclination = 3;";
+    let formulas = Formulas::from_files([("own.sf", observable), ("solved.sf", names)]).unwrap();
+    assert_kept(formulas, ["0", "50", "0.05", "1"], 10, &[("six", 6.0)]);
+}

@@ -112,8 +112,24 @@ fn a_derivative_along_circular_orbits_is_not_taken_for_zero() {
     let cases = [
         ("per_frequency(E)", "belong to a circular orbit"),
         ("per_e_squared(E)", "`d(X, e_squared)`"),
+        ("per_e_squared(mean_z_squared)", "`d(X, e_squared)`"),
+        ("per_e_squared(r^2)", "`d(X, e_squared)`"),
     ];
     assert_each_refused(&format!("{BOUND} use family;"), "growth = 0;", &cases);
     let cases = [("per_e_squared(ut*H)", "`per_e_squared(redshift)`")];
     assert_each_refused("use family;", "growth = 0;", &cases);
+}
+
+#[test]
+fn the_inputs_of_an_identity_are_independent() {
+    let identity = "identity d(ut, p) == -d(E, p)*(g[^t,^t] at particle)
+        + d(L_z, p)*(g[^t,^phi] at particle);";
+    let formulas = load(&format!("variant bound; use motion; {identity}")).unwrap();
+    assert_eq!(formulas.warnings(), [""; 0]);
+}
+
+#[test]
+fn an_identity_of_the_users_that_cannot_be_built_is_an_error() {
+    let outcome = load("use family; identity per_radius(H) == 7;");
+    assert_refused(outcome, &["own.sf:1:", "no formula gives"]);
 }

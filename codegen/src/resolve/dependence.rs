@@ -116,9 +116,8 @@ impl<'a> Resolver<'a> {
                 return refuse("the solution of an ODE", hint);
             }
         }
-        // An identity holds between independent symbols, so there `where` may replace any one.
-        let is_free = self.is_checking && matches!(variation, Variation::Replacement(_));
-        let declared = self.dependences.iter().filter(|_| !is_free);
+        // An identity holds between independent symbols, so there any one may be varied.
+        let declared = self.dependences.iter().filter(|_| !self.is_checking);
         for dependence in declared.filter(|dependence| dependence.on.contains(&input)) {
             let is_left_behind = |leaf: Id| match variation {
                 Variation::Derivative => !dependence.is_stepwise,
@@ -149,6 +148,7 @@ impl<'a> Resolver<'a> {
             }
         }
         let is_pinned = |&node: &Id| matches!(self.graph[node], Node::Jet(jet) if jet.pinned);
+        let is_free = self.is_checking && matches!(variation, Variation::Replacement(_));
         if !is_free && nodes.iter().any(is_pinned) {
             let place: Vec<Id> = self.point(None)?.iter().map(|pair| pair.1).collect();
             if self.graph.reachable(&place).contains(&input) {

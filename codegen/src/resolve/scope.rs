@@ -45,6 +45,12 @@ pub(super) fn defined_names(statement: &Statement) -> Vec<&Name> {
     }
 }
 
+/// Whether a file has `solved` statements and defines nothing, so that nobody means to import it.
+fn only_restricts(file: &[Statement]) -> bool {
+    let is_solved = |statement: &Statement| matches!(statement.kind, StatementKind::Solved { .. });
+    file.iter().any(is_solved) && file.iter().flat_map(defined_names).next().is_none()
+}
+
 pub(super) fn unique(name: &Name, taken: bool) -> Result<String> {
     if taken {
         return Err(name.span.error(
@@ -89,9 +95,12 @@ impl<'a> Scopes<'a> {
             if let StatementKind::Use(names) = &statement.kind {
                 for name in names {
                     // Each side looks among its own files first, so that their names cannot clash.
-                    let own_side: Vec<_> = (0..files.len())
-                        .map(|other| files[other].filter(|_| is_general[other] == is_general[file]))
-                        .collect();
+                    let of_side = |other: usize| {
+                        files[other].filter(|statements| {
+                            is_general[other] == is_general[file] && !only_restricts(statements)
+                        })
+                    };
+                    let own_side: Vec<_> = (0..files.len()).map(of_side).collect();
                     imports[file].push(
                         find_file(name, sources, &own_side)
                             .or_else(|_| find_file(name, sources, files))?,
@@ -162,7 +171,11 @@ impl<'a> Scopes<'a> {
         in_file: impl Fn(usize) -> Option<&'s Definition<'a>>,
     ) -> Result<Option<Definition<'a>>> {
         for files in &self.visible[span.file] {
-            let mut found = files.iter().filter_map(|&file| in_file(file));
+            // A new built-in name must not make a user's own ambiguous.
+            let is_added = |file: usize| self.sources[file].is_added();
+            let has_own = (files.iter()).any(|&file| is_added(file) && in_file(file).is_some());
+            let files = files.iter().filter(|&&file| is_added(file) == has_own);
+            let mut found = files.filter_map(|&file| in_file(file));
             match (found.next(), found.next()) {
                 (Some(first), Some(second)) if first.key() != second.key() => {
                     let [first, second] =
@@ -247,11 +260,10 @@ fn find_file(name: &Name, sources: &[Source], files: &[Option<&[Statement]>]) ->
         .filter(|&file| sources[file].stem() == name.text)
         .collect();
     // A new built-in file must not take the name of a user's file, nor the reverse.
-    let is_added = |source: &Source| source.origin == Origin::Own && source.replaced.is_none();
     let importer = &sources[name.span.file];
     let rank = |&file: &usize| {
         let source = &sources[file];
-        (source.is_check(), is_added(source) != is_added(importer))
+        (source.is_check(), source.is_added() != importer.is_added())
     };
     if let Some(error) = misplaced(name, &matches, sources, files) {
         return Err(error);
