@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use selfforce::{Monitor, Status, compute_with, separatrix};
 
-use super::judge::{Extent, Judge, Judged};
+use super::judge::{Extent, Judge};
 use super::trial::setting;
+use super::verdict::Verdict;
 use super::*;
 
 /// From spin, the distance from the separatrix, e and x between spaces.
@@ -39,40 +40,35 @@ fn the_absorption_beyond_corotation_is_summed() {
     }
 }
 
-/// The least ratio of reported to true error in the horizon flux, from 2 digits to `most`.
-fn horizon_margin(orbit: &Orbit, most: u32) -> f64 {
-    let judge = Judge::new(orbit);
-    let modes = judge.whole(Extent {
-        digits: f64::from(most) + 4.0,
-        whole_planes: 30,
-        ..Extent::of(most)
-    });
-    let truth = Judged::total(&judge.by_degree(&modes, &["flux_horizon"])[0]);
-    let margin = |digits: u32| {
-        let ours = result(orbit, "flux_horizon", digits);
-        ours.error.to_f64() / ((&ours.value - &truth.value).abs().to_f64() + truth.error())
-    };
-    let least = (2..=most).map(margin).fold(f64::INFINITY, f64::min);
-    let [spin, p, e, x] = [orbit.spin(), orbit.p(), orbit.e(), orbit.x()];
-    println!(
-        "{spin} {} {e} {x}: {least:.2}, judged to {:.0e}",
-        p.rounded(8),
-        truth.error()
-    );
-    least
+/// Judges each orbit's horizon flux from 2 digits to its most, by a box with whole orbital planes.
+fn judge_horizon_fluxes(cases: impl IntoIterator<Item = (Orbit, u32)>) {
+    let mut verdict = Verdict::default();
+    for (orbit, most) in cases {
+        let claim = |digits: u32| verdict.claim_totals(&orbit, &["flux_horizon"], digits);
+        let (claims, judge) = (
+            Vec::from_iter((2..=most).flat_map(claim)),
+            Judge::new(&orbit),
+        );
+        let extent = Extent {
+            digits: f64::from(most) + 4.0,
+            whole_planes: 30,
+            ..Extent::of(most)
+        };
+        verdict.weigh(&judge, &claims, extent, &|extent| judge.whole(extent));
+    }
+    verdict.conclude();
 }
 
 #[test]
 fn the_horizon_flux_is_found_on_both_sides_of_corotation() {
-    for elements in [
+    let cases = [
         "0.999 4 0 0.8",
         "0.8 0.5 0 0.1",
         "0.95 4 0 -0.3",
         "0.999 100 0.3 1",
         "0.9994 0.02 0 0.89",
-    ] {
-        assert!(horizon_margin(&beside_separatrix(elements), 6) > 1.0);
-    }
+    ];
+    judge_horizon_fluxes(cases.map(|elements| (beside_separatrix(elements), 6)));
 }
 
 /// These orbits have few modes, so many can be tried. `SEED` in the environment replaces the default.
@@ -80,7 +76,7 @@ fn the_horizon_flux_is_found_on_both_sides_of_corotation() {
 #[ignore = "long"]
 fn trial_of_horizon_fluxes() {
     let mut random = fastrand::Rng::with_seed(setting("SEED", 5000.0) as u64);
-    let margin = |_| {
+    let draw = |_| {
         let spin = (1.0 - 1e-4_f64.powf(random.f64().powi(2))).max(0.01);
         let delta_p = 0.02 * 1e4_f64.powf(random.f64().powi(2));
         let (e, x) = match random.u32(..4) {
@@ -90,26 +86,22 @@ fn trial_of_horizon_fluxes() {
             _ => (0.0, 2.0 * random.f64() - 1.0),
         };
         let orbit = beside_separatrix(&format!("{spin:.5} {delta_p:.2} {e:.3} {x:.3}"));
-        horizon_margin(&orbit, if delta_p < 1.0 { 6 } else { 8 })
+        (orbit, if delta_p < 1.0 { 6 } else { 8 })
     };
-    let margins: Vec<f64> = (0..setting("ORBITS", 100.0) as u32).map(margin).collect();
-    let least = margins.into_iter().fold(f64::INFINITY, f64::min);
-    println!("reported over true error: least {least}");
-    assert!(least > 1.0);
+    judge_horizon_fluxes((0..setting("ORBITS", 100.0) as u32).map(draw));
 }
 
 #[test]
 #[ignore = "long"]
 fn long_horizon_fluxes_of_fast_holes_match_a_box_of_modes() {
-    for (elements, most) in [
+    let cases = [
         ("0.9999 2.056910269275 0.52 1", 5),
         ("0.998 4 0.6 1", 10),
         ("0.999 5 0.7 1", 8),
         ("0.999 4 0.5 0.8", 6),
         ("0.99987 1.1949992 0 0.901", 6),
-    ] {
-        assert!(horizon_margin(&bound(elements), most) > 1.0);
-    }
+    ];
+    judge_horizon_fluxes(cases.map(|(elements, most)| (bound(elements), most)));
 }
 
 #[test]

@@ -13,6 +13,7 @@ mod redshift;
 mod requests;
 mod sums;
 mod trial;
+mod verdict;
 
 use selfforce::{ForcePart, Profile, Sampling, along};
 use serde_json::Value;
