@@ -64,6 +64,7 @@ pub struct ModeBox {
 }
 
 /// One observable in one degree.
+#[derive(Debug)]
 pub struct Judged {
     pub value: Decimal,
     pub round_off: f64,

@@ -150,11 +150,7 @@ impl Verdict {
                 let truth = truth.or(total.as_ref()).unwrap();
                 let falls_short = truth.error() > JUDGES_SHARE * claim.error;
                 if falls_short {
-                    let Judged { round_off, outside, later_degrees, .. } = truth;
-                    println!(
-                        "to judge {:.1e} in l={:?}: round-off {round_off:.1e}, outside {outside:.1e}, later {later_degrees:.1e}",
-                        claim.error, claim.l
-                    );
+                    println!("too coarse for {:.1e}: {truth:?}", claim.error);
                     enlarge(&mut extent, tried, claim, truth, degrees);
                 } else {
                     self.record(claim, truth);
