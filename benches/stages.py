@@ -13,18 +13,18 @@ from measure import LEAST_SECONDS, ours, program
 # Each stage with a pattern for its symbols. The first match counts.
 STAGES = {
     "Kernel of the system": r"^\[k\]",
-    "Allocating and copying": r"malloc|free|alloc|mem(cpy|move|set)|raw_vec|unlink_chunk",
-    "Guard digits": r"number::big|astro_float",
-    "Tables of formulas": r"kernel::table|selfforce_expressions",
+    "Allocating and copying": r"malloc|free|mem(cpy|move|set)|raw_vec|unlink_chunk|^<[\w:]*Buffer",
+    "Guard digits": r"^<[\w:]*::Big<|number::big::(?!Big)",
+    "Tables of formulas": r"kernel::(table|schedule|folded)|selfforce_expressions::program",
+    "Factors of the source": r"mode::(separation|cross|couplings|grid)|geodesic::",
     "Radial solutions to the orbit": r"radial::(integrate|series|path|normalized)",
-    "Radial solutions across it": r"radial::dense",
+    "Radial solutions across it": r"radial::(dense|panel)|radial_solutions",
     "Harmonics": r"angular::",
-    "Interpolation in frequency": r"bound::mode::(tabulated|chebyshev)",
-    "Factors of the source": r"mode::(separation|cross|grid)|geodesic::",
-    "Polar integrals": r"mode::polar|polar_sums",
-    "Radial integrals": r"mode::(source_integral|radial)",
-    "Terms": r"bound::terms|circular::",
-    "Stopping rules": r"bound::|number::size|\b(log2?|exp2?|pow)(f|@|$)|_(log2?|exp2?|pow)_",
+    "Polar integrals": r"::(polar_waves|moments|coupled)",
+    "Filtered phases": r"low_pass",
+    "Radial integrals": r"radial_integral|::(radial_sums|phases|integrate)\b",
+    "Terms": r"bound::(terms|mode)::|circular::",
+    "Stopping rules": r"bound::|number::size|log2|exp2",
     "Sum over ℓ": r"selfforce::(sum|search)",
     "Other": r"",
 }
@@ -45,10 +45,19 @@ def shares(command: list[str], repeats: int) -> dict[str, float]:
     return {symbol: count / counts.total() for symbol, count in counts.most_common()}
 
 
+def last_argument(symbol: str) -> str:
+    """That of the generic arguments at the end of a symbol."""
+    depth = 0
+    for place in reversed(range(len(symbol))):
+        depth += (symbol[place] in ">)]") - (symbol[place] in "<([")
+        if depth == 1 and symbol[place] == ",":
+            return symbol[place + 1 : -1].strip()
+    return symbol
+
+
 def stage_of(symbol: str) -> str:
     # A function that is compiled for some lanes belongs to the closure that it holds.
-    own = re.findall(r"selfforce::[\w:]+(?=(?:<[^{]*)?::\{closure)", symbol.replace(">", ""))
-    path = own[-1] if "compiled_for" in symbol and own else symbol
+    path = last_argument(symbol) if "compiled_for_lanes" in symbol else symbol
     return next(stage for stage, pattern in STAGES.items() if re.search(pattern, path))
 
 

@@ -24,6 +24,7 @@
 #![warn(missing_docs)]
 
 // In the order in which data flows. Each imports only from the groups above it.
+mod buffer;
 mod memo;
 mod number;
 

@@ -42,6 +42,12 @@ pub const TRUSTED_RATE: f64 = 0.9;
 pub const MOST_POWER_SHARE: f64 = 0.75;
 /// Multiplies the geometric series of that remainder.
 pub const REMAINDER: f64 = 3.0;
+/// The remainder of a flux is added to it if each of its last terms is below this share of the one before.
+pub const SLOWEST_EXTRAPOLATED: f64 = 0.8;
+/// Its error is then this many times what the sum is still expected to move, and this share of the
+/// bound on the whole remainder, in case it stands still by chance.
+pub const EXTRAPOLATED_DRIFT: f64 = 3.0;
+pub const EXTRAPOLATED_SHARE: f64 = 0.03;
 /// Where each of the last few degrees of a flux is far smaller than its terms, as the change of the
 /// inclination is at small spin, the later ones keep at most this many times that share.
 pub const CANCELLING_DEGREES: usize = 4;
@@ -63,6 +69,8 @@ pub const TAIL_IN_N: f64 = 2.5;
 pub const ENVELOPE_SHARE: f64 = 0.5;
 /// The peak in n beyond corotation is at most about this many windows wide.
 pub const PLATEAU_WINDOWS: f64 = 5.0;
+/// A row that was only probed is counted as this many times what the probe makes of it.
+pub const PROBED_ROW: f64 = 3.0;
 /// The rows (m, k) beyond the rim of faint ones are counted as this many times the rim.
 pub const BEYOND_RIM: f64 = 1.0;
 
@@ -72,8 +80,13 @@ pub const BEYOND_RIM: f64 = 1.0;
 pub const SOURCE_NOISE: f64 = 0.125;
 /// Where the source's factors stop, in units of the round-off. The kernels' own noise lies below it.
 pub const SOURCE_TOLERANCE: f64 = 32.0;
+/// Twice the samples at least square the error of the trapezoid rule. This power is relied on, and
+/// `RadialSum::integral` takes it by two roots.
+pub const ALIAS_POWER: f64 = 1.75;
 /// Alternate samples of the orbit must agree to this, or their difference says nothing of the error.
 pub const RESOLVED: f64 = 1e-2;
+/// The round-off of a phase that went through a filter, over that of a plain one.
+pub const FILTERED_PHASE: f64 = 4.0;
 /// The round-off of a wave's phase, for each radian of it.
 pub const PHASE_NOISE: f64 = 4.0;
 /// Where a constant is all round-off, a kernel and its nudged twin differ only by about their own

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// Each group may import from those before it.
 const ORDER: [&[&str]; 11] = [
-    &["memo", "number"],
+    &["buffer", "memo", "number"],
     &["margins"],
     &["values"],
     &["kernel"],

@@ -49,13 +49,14 @@ mod other_processors {
     use super::*;
 
     /// Together these take every algorithm through every type that is built on lanes.
-    const REQUESTS: [&str; 8] = [
+    const REQUESTS: [&str; 9] = [
         "--r0 7 --observables redshift,radial_force,tidal_b,flux_total --digits 7",
         "--r0 12 --observables radial_force --radial-form sasaki-nakamura --digits 14",
         "--r0 5 --spin 0.9 --observables spin_precession,flux_total --lmax 12 --precision double-double",
         "--r0 900 --spin -0.6 --observables redshift,flux_total --lmax 12 --precision 150",
         "--r0 1e5 --observables radial_force,flux_total --lmax 12 --precision 200",
         "--p 30 --e 0.1 --x 0.8 --spin 0.5 --observables flux_total --digits 4 --precision double",
+        "--p 7 --e 0.6 --x 0.9 --spin 0.9 --observables flux_total --digits 3",
         "--p 30 --e 0.1 --observables redshift --lmax 12",
         "--p 1000 --e 0.01 --observables flux_infinity --lmax 2 --precision 150",
     ];
@@ -72,13 +73,12 @@ mod other_processors {
     }
 
     #[test]
-    fn portable_lanes_give_the_same_bits() {
+    fn all_kinds_of_lanes_give_the_same_bits() {
         for request in REQUESTS {
-            assert_eq!(
-                run("portable", request),
-                run("native", request),
-                "{request}"
-            );
+            let native = run("native", request);
+            for lanes in ["avx2", "portable"] {
+                assert_eq!(run(lanes, request), native, "{lanes} {request}");
+            }
         }
     }
 

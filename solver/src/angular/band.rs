@@ -3,15 +3,18 @@
 //! Counting negative pivots brackets that eigenvalue and no other, and Rayleigh quotient iteration
 //! is confined to the bracket. So the search can neither stall nor jump to another branch.
 
+use crate::buffer::Buffer;
 use crate::number::{Arithmetic, Beside, Lanes, Real};
 
 const MOST_ITERATIONS: usize = 400;
+/// Without pivoting, a solve can be relied on for this share of the type's bits.
+const SHARE_OF_A_SOLVE: f64 = 0.7;
 
 /// Each row holds its diagonal entry and the two to the left of it.
-pub(super) struct Pentadiagonal<V>(pub Vec<[V; 3]>);
+pub(super) struct Pentadiagonal<V: Lanes>(pub Buffer<[V; 3]>);
 
 /// L D Lᵀ: each row holds the reciprocal pivot and the two multipliers.
-struct Factors<V>(Vec<[V; 3]>);
+struct Factors<V: Lanes>(Buffer<[V; 3]>);
 
 impl<V: Lanes> Pentadiagonal<V> {
     /// Factors the matrix less `shift`, and counts the eigenvalues below `shift`.
@@ -19,8 +22,7 @@ impl<V: Lanes> Pentadiagonal<V> {
     fn factor(&self, shift: V, tiny: V, factors: &mut Factors<V>) -> V::Rough {
         let (zero, one) = (V::integer(0), V::integer(1));
         let (mut previous, mut earlier, mut signs) = ([zero; 3], zero, V::Rough::integer(0));
-        factors.0.clear();
-        for &[diagonal, near, far] in &self.0 {
+        for (&[diagonal, near, far], row) in self.0.iter().beside(factors.0.iter_mut()) {
             let near = (-far).mul_add(previous[1], near);
             let (first, second) = (near * previous[0], far * earlier);
             let pivot = (-first).mul_add(near, (-second).mul_add(far, diagonal - shift));
@@ -29,7 +31,7 @@ impl<V: Lanes> Pentadiagonal<V> {
                 previous[0],
                 [one / (pivot + tiny.with_sign_of(pivot)), first, second],
             );
-            factors.0.push(previous);
+            *row = previous;
         }
         (V::Rough::integer(self.0.len() as i32) - signs) * Lanes::constant(0.5)
     }
@@ -62,34 +64,55 @@ impl<V: Lanes> Pentadiagonal<V> {
     }
 
     /// The eigenvalue that has `rank` others below it, and its unit eigenvector. `row` is where that
-    /// vector is expected to peak, and `spacing` the expected distance between eigenvalues.
-    pub fn eigenpair(&self, rank: V::Rough, row: usize, spacing: f64) -> Option<(V, Vec<V>)> {
+    /// vector is expected to peak, and `spacing` the expected distance between eigenvalues. The
+    /// vector is right to `bits`. A `bracket` that holds no other eigenvalue saves the search for one.
+    pub fn eigenpair(
+        &self,
+        rank: V::Rough,
+        row: usize,
+        spacing: f64,
+        bracket: Option<(V, V)>,
+        bits: u32,
+    ) -> Option<(V, Buffer<V>)> {
         let scaled = |share: f64| {
             V::splat(V::Scalar::power_of_two(
                 -(share * f64::from(V::Scalar::BITS)) as i32,
             ))
         };
-        let (round_off, converged, offset) = (scaled(1.0), scaled(0.7), scaled(0.45));
+        let share = f64::from(bits) / f64::from(V::Scalar::BITS);
+        let (round_off, offset) = (scaled(1.0), scaled(0.45));
+        let (converged, needs_correction) = (
+            scaled(share.min(SHARE_OF_A_SOLVE)),
+            share > SHARE_OF_A_SOLVE,
+        );
         V::vectorize(
             #[inline(always)]
             || {
                 let (half, gap) = (V::constant(0.5), V::constant(spacing));
                 let (tiny, slack) = (round_off * gap, converged * gap);
-                let mut factors = Factors(Vec::with_capacity(self.0.len()));
-                let (mut low, mut high) =
-                    self.isolate(rank, self.0[row][0].rough(), spacing, tiny, &mut factors)?;
-                let mut shift = (low + high) * half;
-                let mut vector = vec![V::integer(0); self.0.len()];
-                let mut residual = vector.clone();
+                let mut factors = Factors(Buffer::unwritten(self.0.len(), self.0[0]));
+                let (mut low, mut high) = match bracket {
+                    Some(known) => known,
+                    None => {
+                        self.isolate(rank, self.0[row][0].rough(), spacing, tiny, &mut factors)?
+                    }
+                };
+                let mut shift = if bracket.is_some() {
+                    self.0[row][0] + offset * gap
+                } else {
+                    (low + high) * half
+                };
+                let mut vector = Buffer::filled(self.0.len(), V::integer(0));
+                let mut residual = Buffer::unwritten(self.0.len(), half);
                 vector[row] = V::integer(1);
                 let mut settled = false;
                 for _ in 0..MOST_ITERATIONS {
                     let count = self.factor(shift, tiny, &mut factors);
-                    // Without pivoting a solve is not accurate to the last digits. So the last one
-                    // finds only a correction, at a shift set a little off the eigenvalue.
+                    // For more bits, the last solve finds only a correction, at a shift set a little off
+                    // the eigenvalue.
                     factors.solve(if settled { &mut residual } else { &mut vector });
                     if settled {
-                        for (entry, &correction) in vector.iter_mut().beside(&residual) {
+                        for (entry, &correction) in vector.iter_mut().beside(residual.iter()) {
                             *entry = *entry - correction;
                         }
                     }
@@ -101,6 +124,9 @@ impl<V: Lanes> Pentadiagonal<V> {
                     (low, high) = (choose(above, low, shift), choose(above, shift, high));
                     let inside = (quotient - low).min(high - quotient) + slack;
                     settled = error.all_at_most(slack) && V::integer(0).all_at_most(inside);
+                    if settled && !needs_correction {
+                        return Some((quotient, vector));
+                    }
                     shift = if settled {
                         offset.mul_add(gap, quotient)
                     } else {
@@ -173,7 +199,7 @@ impl<V: Lanes> Factors<V> {
     fn solve(&self, vector: &mut [V]) {
         let zero = V::integer(0);
         let (mut previous, mut earlier) = (zero, zero);
-        for (entry, &[_, near, far]) in vector.iter_mut().beside(&self.0) {
+        for (entry, &[_, near, far]) in vector.iter_mut().beside(self.0.iter()) {
             *entry = (-near).mul_add(previous, (-far).mul_add(earlier, *entry));
             (earlier, previous) = (previous, *entry);
         }

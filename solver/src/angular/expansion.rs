@@ -5,28 +5,38 @@
 
 use super::band::Pentadiagonal;
 use crate::Error;
+use crate::buffer::Buffer;
 use crate::number::{Lanes, Real};
 
+/// Keeps a bracket open where the potential vanishes.
+const BRACKET_MARGIN: f64 = 0.125;
+
 /// A harmonic as coefficients of the spherical ones from degree `first` on.
-pub(crate) struct Expansion<V> {
+pub(crate) struct Expansion<V: Lanes> {
     pub eigenvalue: V,
     pub first: u32,
-    pub coefficients: Vec<V>,
+    pub coefficients: Buffer<V>,
 }
 
 /// How many degrees on each side of `l` carry weight, from perturbation theory in the potential.
 pub(crate) fn half_width(l: u32, linear: f64, quadratic: f64, bits: u32) -> u32 {
-    let (mut previous, mut current, mut distance) = (f64::NEG_INFINITY, 0.0_f64, 0);
-    while previous.max(current) > -f64::from(bits) {
-        distance += 1;
-        let gap =
-            f64::from(distance) * f64::from((2 * l).saturating_sub(distance).max(l).max(distance));
-        let top = previous.max(current);
-        let next = top
-            + ((linear / 2.0 * (current - top).exp2() + quadratic / 4.0 * (previous - top).exp2())
-                / gap)
-                .log2();
-        (previous, current) = (current, next);
+    // The weights are kept in range by taking out so many bits at a time.
+    const PIECE: u32 = 64;
+    let (mut previous, mut current, mut distance, mut left) = (0.0_f64, 1.0_f64, 0, bits);
+    while left > 0 {
+        let least = f64::power_of_two(-(left.min(PIECE) as i32));
+        while previous > least || current > least {
+            distance += 1;
+            let gap = f64::from(distance)
+                * f64::from((2 * l).saturating_sub(distance).max(l).max(distance));
+            let next = (linear / 2.0 * current + quadratic / 4.0 * previous) / gap;
+            (previous, current) = (current, next.min(f64::MAX));
+        }
+        (previous, current, left) = (
+            previous / least,
+            current / least,
+            left.saturating_sub(PIECE),
+        );
     }
     distance.max(2)
 }
@@ -49,6 +59,8 @@ pub(crate) struct Eigenproblem<V> {
     pub highest: u32,
     /// What the spin adds, in powers of cos(theta).
     pub potential: [V; 3],
+    /// Where the expansion is cut off.
+    pub bits: u32,
 }
 
 impl<V: Lanes> Eigenproblem<V> {
@@ -59,75 +71,92 @@ impl<V: Lanes> Eigenproblem<V> {
         row: impl Fn(u32) -> CosineRow<V>,
     ) -> Result<Expansion<V>, Error> {
         let l = self.l;
-        let negligible = V::splat(V::Scalar::power_of_two(2 - V::Scalar::BITS as i32));
-        while l + width < self.highest {
-            let first = l.saturating_sub(width).max(self.lowest);
-            let (matrix, offset) = self.matrix(first, l + width, &row);
-            let rank = V::Rough::from_fn(|lane| {
-                f64::from(l) - self.orders.lane(lane).rough().max(first.into())
-            });
-            let Some((eigenvalue, coefficients)) =
-                matrix.eigenpair(rank, (l - first) as usize, f64::from(2 * l))
-            else {
-                break;
-            };
-            let cut_below = if first > self.lowest {
-                &coefficients[..2]
-            } else {
-                &[]
-            };
-            let mut edges = cut_below
-                .iter()
-                .chain(&coefficients[coefficients.len() - 2..]);
-            if edges.all(|edge| edge.abs().all_at_most(negligible)) {
-                return Ok(Expansion {
-                    eigenvalue: eigenvalue + offset,
-                    first,
-                    coefficients,
-                });
-            }
-            width += width / 2;
-        }
-        Err(Error::Numerical(format!(
-            "the spheroidal harmonic l = {l}, m = {} did not converge",
-            self.orders.lane(0).rough()
-        )))
+        V::vectorize(
+            #[inline(always)]
+            || {
+                let negligible = V::splat(V::Scalar::power_of_two(2 - self.bits as i32));
+                while l + width < self.highest {
+                    let first = l.saturating_sub(width).max(self.lowest);
+                    let (matrix, offset) = self.matrix(first, l + width, &row);
+                    let rank = V::Rough::splat(l.into())
+                        - self.orders.rough().max(V::Rough::splat(first.into()));
+                    let (place, spacing) = ((l - first) as usize, f64::from(2 * l));
+                    let Some((eigenvalue, coefficients)) =
+                        matrix.eigenpair(rank, place, spacing, self.bracket(spacing), self.bits)
+                    else {
+                        break;
+                    };
+                    let (last, mut edge) = (coefficients.len() - 1, V::integer(0));
+                    for inwards in 0..2 {
+                        edge = edge.max(coefficients[last - inwards].abs());
+                        if first > self.lowest {
+                            edge = edge.max(coefficients[inwards].abs());
+                        }
+                    }
+                    if edge.all_at_most(negligible) {
+                        return Ok(Expansion {
+                            eigenvalue: eigenvalue + offset,
+                            first,
+                            coefficients,
+                        });
+                    }
+                    width += width / 2;
+                }
+                Err(self.failure())
+            },
+        )
+    }
+
+    #[cold]
+    fn failure(&self) -> Error {
+        let (l, m) = (self.l, self.orders.lane(0).rough());
+        Error::Numerical(format!(
+            "the spheroidal harmonic l = {l}, m = {m} did not converge"
+        ))
+    }
+
+    /// The potential moves each eigenvalue by no more than its own range. If that is below their
+    /// `spacing`, it holds just the wanted one.
+    #[inline(always)]
+    fn bracket(&self, spacing: f64) -> Option<(V, V)> {
+        let ([_, linear, quadratic], zero) = (self.potential, V::integer(0));
+        let reach = linear.abs() + V::constant(BRACKET_MARGIN);
+        let (low, high) = (quadratic.min(zero) - reach, quadratic.max(zero) + reach);
+        (high - low)
+            .all_at_most(V::constant(spacing))
+            .then_some((low, high))
     }
 
     /// The angular operator on degrees `first..=last`, less the spherical eigenvalue of `l`, which is returned too.
+    #[inline(always)]
     fn matrix(
         &self,
         first: u32,
         last: u32,
         row: &impl Fn(u32) -> CosineRow<V>,
     ) -> (Pentadiagonal<V>, V) {
-        let mut rows = Vec::with_capacity((last - first + 1) as usize);
-        V::vectorize(
-            #[inline(always)]
-            || {
-                let (zero, [constant, linear, quadratic]) = (V::integer(0), self.potential);
-                let offset = row(self.l).spherical_eigenvalue;
-                let mut here = row(first);
-                let (mut level_before, mut below_before) = (zero, zero);
-                for j in first..=last {
-                    let above = row(j + 1);
-                    let square = here.below.mul_add(
-                        here.below,
-                        here.level.mul_add(here.level, above.below * above.below),
-                    );
-                    let diagonal = quadratic.mul_add(
-                        square,
-                        linear.mul_add(here.level, here.spherical_eigenvalue - offset),
-                    );
-                    // Degrees below m do not exist. Their rows are lifted far above the spectrum.
-                    let absent = (self.orders - V::integer(j as i32)).max(zero) * V::constant(1e12);
-                    let below = if j == first { zero } else { here.below };
-                    let near = below * quadratic.mul_add(here.level + level_before, linear);
-                    rows.push([diagonal + absent, near, quadratic * below * below_before]);
-                    (level_before, below_before, here) = (here.level, below, above);
-                }
-                (Pentadiagonal(rows), offset + constant)
-            },
-        )
+        let mut rows = Buffer::new();
+        let (zero, [constant, linear, quadratic]) = (V::integer(0), self.potential);
+        let offset = row(self.l).spherical_eigenvalue;
+        let mut here = row(first);
+        let (mut level_before, mut below_before) = (zero, zero);
+        for j in first..=last {
+            let above = row(j + 1);
+            let square = here.below.mul_add(
+                here.below,
+                here.level.mul_add(here.level, above.below * above.below),
+            );
+            let diagonal = quadratic.mul_add(
+                square,
+                linear.mul_add(here.level, here.spherical_eigenvalue - offset),
+            );
+            // Degrees below m do not exist. Their rows are lifted far above the spectrum.
+            let absent = (self.orders - V::integer(j as i32)).max(zero) * V::constant(1e12);
+            let below = if j == first { zero } else { here.below };
+            let near = below * quadratic.mul_add(here.level + level_before, linear);
+            rows.push([diagonal + absent, near, quadratic * below * below_before]);
+            (level_before, below_before, here) = (here.level, below, above);
+        }
+        (Pentadiagonal(rows), offset + constant)
     }
 }

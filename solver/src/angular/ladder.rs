@@ -4,6 +4,7 @@
 //! cos θ Y(l) = below(l) Y(l − 1) + level(l) Y(l) + below(l + 1) Y(l + 1).
 //! ```
 
+use crate::buffer::Buffer;
 use crate::kernel::Field;
 use crate::number::{Elementary, Lanes, Real};
 
@@ -29,29 +30,37 @@ pub(super) fn lowest_norm<W: Real + Elementary>(field: Field, m: i32) -> W {
 /// `start` plus the derivative of this order of a product, from those of its factors.
 #[inline(always)]
 pub(crate) fn leibniz<V: Lanes>(left: &[V], right: &[V], order: usize, start: V) -> V {
-    let (mut sum, mut binomial) = (start, 1);
-    for on_left in 0..=order {
-        sum = (left[on_left] * V::integer(binomial)).mul_add(right[order - on_left], sum);
-        binomial = binomial * (order - on_left) as i32 / (on_left as i32 + 1);
+    const BINOMIALS: [[f64; 6]; 6] = [
+        [1.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+        [1.0, 1.0, 0.0, 0.0, 0.0, 0.0],
+        [1.0, 2.0, 1.0, 0.0, 0.0, 0.0],
+        [1.0, 3.0, 3.0, 1.0, 0.0, 0.0],
+        [1.0, 4.0, 6.0, 4.0, 1.0, 0.0],
+        [1.0, 5.0, 10.0, 10.0, 5.0, 1.0],
+    ];
+    let mut sum = start;
+    for on_left in 0..order + 1 {
+        sum = (left[on_left] * V::constant(BINOMIALS[order][on_left]))
+            .mul_add(right[order - on_left], sum);
     }
     sum
 }
 
 /// The derivatives of two harmonics in a row.
-pub(super) struct Ladder<V> {
-    pub here: Vec<V>,
-    before: Vec<V>,
+pub(super) struct Ladder<V: Lanes> {
+    pub here: Buffer<V>,
+    before: Buffer<V>,
 }
 
 impl<V: Lanes> Ladder<V> {
     /// Starts from the derivatives of the lowest harmonic's shape.
     #[inline(always)]
     pub fn new(shape: &[V], norm: V) -> Self {
-        let mut here = shape.to_vec();
-        for value in &mut here {
-            *value = *value * norm;
+        let mut here = Buffer::new();
+        for &value in shape {
+            here.push(value * norm);
         }
-        let before = vec![V::integer(0); shape.len()];
+        let before = Buffer::filled(shape.len(), V::integer(0));
         Self { here, before }
     }
 

@@ -1,25 +1,30 @@
 //! The harmonics of a bound orbit: one order, a frequency in each lane, and derivatives at many angles.
 
-use std::sync::Arc;
-
 use selfforce_expressions::bound::kernels::{angular_potential, cosine_matrix, lowest_harmonic};
 
 use super::conventional_sign;
 use super::expansion::{CosineRow, Eigenproblem, Expansion, half_width};
 use super::ladder::{Ladder, lowest_norm};
 use crate::Error;
-use crate::kernel::{BoundKernels, Field, Specialization, Table, TableInput};
+use crate::buffer::Buffer;
+use crate::kernel::{BoundKernels, Field, Outputs, Specialization, Table, TableInput};
 use crate::memo::Memo;
-use crate::number::{Angle, Beside, Lanes, Real, Wide};
+use crate::number::{Angle, BLOCK, Beside, DoubleLanes, Lanes, Matrix, Real, Wide};
 
 /// Tables of spherical harmonics are made in widths that are multiples of this.
 const WIDTH_STEP: u32 = 8;
+/// The rows of cos θ are made up to a power of two, which is no less than this.
+const LEAST_ROWS: u32 = 64;
 
 pub(crate) struct Harmonics<V: Lanes> {
     potential: Table<V>,
     cosine: Table<V>,
     lowest: LowestHarmonic<V>,
     has_spin: bool,
+    /// By m, what gives the lowest harmonic unit norm.
+    norms: Memo<i32, V::Scalar>,
+    /// By m and about the highest degree, from the lowest degree up.
+    rows: Memo<(i32, u32), Vec<CosineRow<V::Scalar>>>,
     /// The number of derivatives that are kept, the zeroth included.
     pub orders: usize,
 }
@@ -29,17 +34,14 @@ pub(crate) struct DegreeHarmonics<'a, V: Lanes> {
     harmonics: &'a Harmonics<V>,
     field: Field,
     pub l: u32,
-    /// By m and the highest degree, from the lowest degree up.
-    rows: Memo<(i32, u32), Vec<CosineRow<V::Scalar>>>,
     /// By m, the width, the name of the set of angles and the form.
     tables: Memo<(i32, u32, usize, Form), Spherical<V::Scalar>>,
 }
 
-/// For each angle, each derivative of each degree from `first` on.
+/// A row for each derivative at each angle, and a column for each degree from `first` on.
 struct Spherical<T> {
     first: u32,
-    degrees: usize,
-    values: Vec<T>,
+    values: Matrix<T>,
 }
 
 /// What is sampled of a harmonic.
@@ -76,7 +78,7 @@ impl<V: Lanes> LowestHarmonic<V> {
     }
 
     /// Its derivatives by θ, from the zeroth on.
-    pub fn at<'s>(&self, m: i32, angle: Angle<V>, scratch: &'s mut Vec<V>) -> &'s [V] {
+    pub fn at(&self, m: i32, angle: Angle<V>) -> Outputs<V> {
         let parameters = lowest_harmonic::Input {
             colatitude: V::constant(f64::NAN),
             em: V::integer(m),
@@ -87,7 +89,7 @@ impl<V: Lanes> LowestHarmonic<V> {
             degree: None,
             angle: Some(angle),
         };
-        self.table.run_on(&input, scratch)
+        self.table.run_on(&input)
     }
 }
 
@@ -103,6 +105,8 @@ impl<V: Lanes> Harmonics<V> {
             cosine: kernels.table(cosine_matrix::program)?,
             lowest: LowestHarmonic::new(kernels, field, orders)?,
             has_spin,
+            norms: Memo::new(),
+            rows: Memo::new(),
             orders,
         })
     }
@@ -112,23 +116,23 @@ impl<V: Lanes> Harmonics<V> {
             harmonics: self,
             field: self.lowest.field,
             l,
-            rows: Memo::new(),
             tables: Memo::new(),
         }
     }
 }
 
 impl<T: Real, V: Lanes<Scalar = T>> DegreeHarmonics<'_, V> {
-    fn rows(&self, m: i32, highest: u32) -> Arc<Vec<CosineRow<T>>> {
-        self.rows.get((m, highest), || {
-            let (mut rows, mut scratch) = (Vec::new(), Vec::new());
+    fn rows(&self, m: i32, highest: u32) -> &Vec<CosineRow<T>> {
+        let highest = (highest + 1).next_power_of_two().max(LEAST_ROWS);
+        self.harmonics.rows.get((m, highest), || {
+            let mut rows = Vec::new();
             for first in (self.field.lowest_harmonic(m)..=highest).step_by(V::COUNT) {
                 let input = TableInput {
                     parameters: &cosine_matrix::Input { em: V::integer(m) }.flatten(),
                     degree: Some(V::from_fn(|lane| T::integer(first as i32 + lane as i32))),
                     angle: None,
                 };
-                let row = cosine_matrix::gather(self.harmonics.cosine.run_on(&input, &mut scratch));
+                let row = cosine_matrix::gather(&self.harmonics.cosine.run_on(&input));
                 rows.extend((0..V::COUNT).map(|lane| CosineRow {
                     below: row.below.lane(lane),
                     level: row.level.lane(lane),
@@ -139,37 +143,34 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeHarmonics<'_, V> {
         })
     }
 
-    /// The harmonic at each lane's frequency, of either sign.
-    pub fn expand(
-        &self,
-        m: i32,
-        frequency: V,
-        scratch: &mut Vec<V>,
-    ) -> Result<Expansion<V>, Error> {
+    /// The harmonic at each lane's frequency, of either sign and right to `bits`.
+    #[inline(never)]
+    pub fn expand(&self, m: i32, frequency: V, bits: u32) -> Result<Expansion<V>, Error> {
         let (l, lowest, em) = (self.l, self.field.lowest_harmonic(m), V::integer(m));
         if !self.harmonics.has_spin {
             let eigenvalue = V::splat(self.rows(m, l)[(l - lowest) as usize].spherical_eigenvalue);
             return Ok(Expansion {
                 eigenvalue,
                 first: l,
-                coefficients: vec![V::integer(1)],
+                coefficients: Buffer::filled(1, V::integer(1)),
             });
         }
-        let potential = angular_potential::gather(self.harmonics.potential.run(
-            &angular_potential::Input { em, frequency }.flatten(),
-            scratch,
-        ));
-        let greatest = |term: V| {
-            (0..V::COUNT)
-                .map(|lane| term.lane(lane).rough().abs())
-                .fold(0.0, f64::max)
-        };
-        let width = half_width(
-            l,
-            greatest(potential.linear),
-            greatest(potential.quadratic),
-            T::BITS,
+        let potential = angular_potential::gather(
+            &self
+                .harmonics
+                .potential
+                .run(&angular_potential::Input { em, frequency }.flatten()),
         );
+        let [linear, quadratic] = V::vectorize(
+            #[inline(always)]
+            || {
+                [
+                    potential.linear.rough().abs().greatest(),
+                    potential.quadratic.rough().abs().greatest(),
+                ]
+            },
+        );
+        let width = half_width(l, linear, quadratic, bits);
         let highest = l + (4 * width).next_multiple_of(4 * WIDTH_STEP);
         let rows = self.rows(m, highest);
         let potential = [potential.constant, potential.linear, potential.quadratic];
@@ -179,6 +180,7 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeHarmonics<'_, V> {
             lowest,
             highest,
             potential,
+            bits,
         }
         .solve(
             width,
@@ -206,54 +208,47 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeHarmonics<'_, V> {
             self.rows(m, last + 1),
         );
         let degrees = (last + 1 - first) as usize;
-        let (mut values, mut scratch) = (
-            vec![T::integer(0); angles.len() * orders * degrees],
-            Vec::new(),
+        let norm = V::splat(
+            *(self.harmonics.norms).get(m, || T::narrow(lowest_norm::<Wide<V>>(self.field, m))),
         );
-        let norm = V::splat(T::narrow(lowest_norm::<Wide<V>>(self.field, m)));
-        let (zero, one) = (V::integer(0), V::integer(1));
-        for (angles, values) in angles
-            .chunks(V::COUNT)
-            .zip(values.chunks_mut(V::COUNT * orders * degrees))
-        {
+        let mut values = Matrix::zero(angles.len() * orders, degrees);
+        for (chunk, angles) in angles.chunks(V::COUNT).enumerate() {
             let angle = |lane: usize| angles[lane.min(angles.len() - 1)];
             let (sine, cosine) = (
                 V::from_fn(|lane| angle(lane).sine),
                 V::from_fn(|lane| angle(lane).cosine),
             );
-            let shape = match form {
-                Form::Whole => self
-                    .harmonics
-                    .lowest
-                    .at(m, Angle { sine, cosine }, &mut scratch),
-                Form::Polynomial => &[one, zero, zero, zero, zero, zero][..orders],
-            };
+            let whole =
+                (form == Form::Whole).then(|| self.harmonics.lowest.at(m, Angle { sine, cosine }));
             V::vectorize(
                 #[inline(always)]
                 || {
-                    let cosine = match form {
-                        Form::Whole => [cosine, -sine, -cosine, sine, cosine, -sine],
-                        Form::Polynomial => [cosine, one, zero, zero, zero, zero],
+                    let (zero, one) = (V::integer(0), V::integer(1));
+                    let constant = [one, zero, zero, zero, zero, zero];
+                    let (shape, cosine) = match &whole {
+                        Some(shape) => (&**shape, [cosine, -sine, -cosine, sine, cosine, -sine]),
+                        None => (&constant[..orders], [cosine, one, zero, zero, zero, zero]),
                     };
-                    let mut ladder = Ladder::new(shape, norm);
-                    for (j, pair) in (lowest..=last).beside(rows.windows(2)) {
-                        for lane in 0..if j < first { 0 } else { angles.len() } {
-                            for (order, value) in ladder.here.iter().enumerate() {
-                                values[(lane * orders + order) * degrees + (j - first) as usize] =
-                                    value.lane(lane);
-                            }
+                    let (mut ladder, mut climbed) = (Ladder::new(shape, norm), Buffer::new());
+                    for (j, pair) in (lowest..last + 1).beside(rows.windows(2)) {
+                        for &value in &ladder.here[..if j < first { 0 } else { orders }] {
+                            climbed.push(value);
                         }
                         let (below, level) = (V::splat(pair[0].below), V::splat(pair[0].level));
                         ladder.climb(&cosine, below, level, V::splat(pair[1].below));
                     }
+                    for lane in 0..angles.len() {
+                        for order in 0..orders {
+                            let row = values.row_mut((chunk * V::COUNT + lane) * orders + order);
+                            for (entry, all) in row.beside(climbed.chunks_exact(orders)) {
+                                *entry = all[order].lane(lane);
+                            }
+                        }
+                    }
                 },
             );
         }
-        Spherical {
-            first,
-            degrees,
-            values,
-        }
+        Spherical { first, values }
     }
 
     /// The harmonic's derivatives at each angle in turn.
@@ -263,30 +258,27 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeHarmonics<'_, V> {
         expansion: &Expansion<V>,
         at: Angles<'_, T>,
         form: Form,
-    ) -> Vec<V> {
+    ) -> Buffer<V> {
         let width = (expansion.first + expansion.coefficients.len() as u32 - 1 - self.l)
             .next_multiple_of(WIDTH_STEP);
         let table = self.tables.get((m, width, at.name, form), || {
             self.spherical(m, width, at.angles, form)
         });
-        let (start, mut sums) = (
+        let (start, rows) = (
             (expansion.first - table.first) as usize,
-            Vec::with_capacity(table.values.len() / table.degrees),
+            at.angles.len() * self.harmonics.orders,
         );
+        let mut sums = Buffer::unwritten(rows.next_multiple_of(BLOCK), expansion.eigenvalue);
+        let (blocks, coefficients) = (sums.as_chunks_mut().0, &*expansion.coefficients);
         V::vectorize(
             #[inline(always)]
-            || {
-                for values in table.values.chunks_exact(table.degrees) {
-                    let mut sum = V::integer(0);
-                    for (&coefficient, &value) in
-                        expansion.coefficients.iter().beside(&values[start..])
-                    {
-                        sum = coefficient.mul_add(V::splat(value), sum);
-                    }
-                    sums.push(sum);
+            move || {
+                for (block, sums) in blocks.iter_mut().enumerate() {
+                    *sums = table.values.block_times(block, start, coefficients);
                 }
             },
         );
+        sums.set_length(rows, expansion.eigenvalue);
         sums
     }
 
@@ -299,7 +291,7 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeHarmonics<'_, V> {
         let spherical = Expansion {
             eigenvalue: expansion.eigenvalue,
             first: self.l,
-            coefficients: vec![V::integer(1)],
+            coefficients: Buffer::filled(1, V::integer(1)),
         };
         let [own, spherical] = [expansion, &spherical].map(|expansion| {
             let derivatives = self.sample(m, expansion, equator, Form::Whole);

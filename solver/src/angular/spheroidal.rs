@@ -78,6 +78,7 @@ impl<V: Lanes> Spheroidal<V> {
             lowest: self.field.lowest_harmonic(orders[V::COUNT - 1] as i32),
             highest: self.bases.len() as u32 - 1,
             potential: [potential.constant, potential.linear, potential.quadratic],
+            bits: V::Scalar::BITS,
         };
         problem.solve(
             self.half_width(l, em),
@@ -109,7 +110,7 @@ impl<V: Lanes> Spheroidal<V> {
                 let (mut value, mut slope, mut value_size, mut slope_size) =
                     (zero, zero, rough_zero, rough_zero);
                 let mut own = [zero; 2];
-                for (j, &coefficient) in (expansion.first..).beside(&expansion.coefficients) {
+                for (j, &coefficient) in (expansion.first..).beside(expansion.coefficients.iter()) {
                     let term =
                         spherical.at_equator(&self.basis(spherical, j).harmonic, j, orders, em);
                     (value, slope) = (
@@ -123,7 +124,7 @@ impl<V: Lanes> Spheroidal<V> {
                     }
                 }
                 let sign = conventional_sign(l, em, [value, slope], own);
-                for coefficient in &mut expansion.coefficients {
+                for coefficient in expansion.coefficients.iter_mut() {
                     *coefficient = *coefficient * sign;
                 }
                 // Rounding the matrix turns the vector by its size over the gap between eigenvalues.

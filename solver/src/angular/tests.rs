@@ -1,5 +1,6 @@
 use super::band::Pentadiagonal;
 use super::*;
+use crate::buffer::Buffer;
 use crate::geodesic::tests::elements;
 use crate::kernel::{CircularOrbit, Field};
 use crate::number::{Angle, Big, DoubleDouble, Size, Widest};
@@ -10,9 +11,10 @@ fn every_eigenvalue_is_found_from_a_useless_guess() {
     let n = 30;
     let mut rows = vec![[6.0, -4.0, 1.0]; n];
     (rows[0], rows[1][2], rows[n - 1][0]) = ([5.0, 0.0, 0.0], 0.0, 5.0);
-    let matrix = Pentadiagonal(rows);
+    let mut matrix = Pentadiagonal(Buffer::new());
+    rows.into_iter().for_each(|row| matrix.0.push(row));
     for rank in 0..n {
-        let (eigenvalue, _) = matrix.eigenpair(rank as f64, 0, 0.01).unwrap();
+        let (eigenvalue, _) = matrix.eigenpair(rank as f64, 0, 0.01, None, 53).unwrap();
         let angle = (rank + 1) as f64 * std::f64::consts::PI / (n + 1) as f64;
         assert!(
             (eigenvalue - (2.0 - 2.0 * angle.cos()).powi(2)).abs() < 1e-13,
@@ -67,7 +69,7 @@ fn sampled_harmonics_agree_with_those_of_a_circular_orbit() {
     for (l, m) in [(2, 0), (2, 1), (3, 2), (7, 3), (40, 39)] {
         let (degree, expected) = (harmonics.degree(l), harmonic::<f64>(l, m as u32));
         let frequency = f64::from(m) / (1.25_f64.powf(1.5) + 0.99);
-        let expansion = degree.expand(m, frequency, &mut Vec::new()).unwrap();
+        let expansion = degree.expand(m, frequency, 53).unwrap();
         let sign = degree.conventional_sign(m, &expansion);
         let found = degree.sample(m, &expansion, at, Form::Whole);
         assert!((expansion.eigenvalue - expected.eigenvalue).abs() < 1e-11);

@@ -206,10 +206,6 @@ impl<'a> Request<'a> {
         }
     }
 
-    fn search(&self, source: &mut dyn ModeSource, detailed: bool) -> Result<Found, Error> {
-        Search::new(source.outlook(), self.demand, &self.stopwatch, detailed).run(source)
-    }
-
     fn run_group(&self, group: Group<'_>, listing: Option<&mut Listing>) -> Result<Found, Error> {
         match group {
             Group::Constants(observables) => closed_forms(&observables, self.demand, 0, &|bits| {
@@ -231,7 +227,9 @@ impl<'a> Request<'a> {
             Group::Circular(observables) => {
                 let task = self.circular_task(&observables, listing.is_some())?;
                 let mut modes = CircularModes::new(task, self.demand)?;
-                let mut found = self.search(&mut modes, task.detailed)?;
+                let search =
+                    Search::new(modes.outlook(), self.demand, &self.stopwatch, task.detailed);
+                let mut found = search.run(&mut modes)?;
                 let most_digits = found
                     .number
                     .digits()
@@ -245,8 +243,13 @@ impl<'a> Request<'a> {
                 Ok(found)
             }
             Group::Bound(task) => {
-                let mut modes = BoundModes::new(task.clone(), self.demand)?;
-                let found = self.search(&mut modes, false)?;
+                let demand = Demand {
+                    wants_terms: listing.is_some(),
+                    ..self.demand
+                };
+                let mut modes = BoundModes::new(task.clone(), demand)?;
+                let found =
+                    Search::new(modes.outlook(), demand, &self.stopwatch, false).run(&mut modes)?;
                 if let Some(listing) = listing {
                     listing.add_bound(&task, &modes, &found, !self.orbit.is_circular())?;
                 }

@@ -54,6 +54,7 @@ impl Settings {
         Demand {
             digits: self.digits_demanded().map(f64::from),
             lmax: self.lmax,
+            wants_terms: false,
             number: self.precision.map(NumberType::from),
             lmin: self.lmin,
         }

@@ -64,6 +64,7 @@ impl<'a> Blending<'a> {
 
     fn solver(&self, (_, base): Key, member: Member, lmax: u32) -> Result<Solve<'a>, Error> {
         let demand = Demand {
+            wants_terms: true,
             digits: None,
             lmax: Some(lmax),
             lmin: None,

@@ -6,7 +6,7 @@ use selfforce_expressions::bound::kernels::turning_points;
 
 use super::Motions;
 use crate::Error;
-use crate::kernel::BoundKernels;
+use crate::kernel::{BoundKernels, Guard};
 use crate::number::{Arithmetic, Big, Elementary, Lanes, Real, Size, Widest, bisect, secants};
 
 /// No separatrix lies further out.
@@ -14,6 +14,10 @@ const OUTERMOST_SEPARATRIX: f64 = 12.0;
 /// An orbit is stable if its periastron clears the next root by more than this. The margin keeps
 /// rounding from admitting the separatrix itself.
 const LEAST_CLEARANCE: Size = Size(-200.0);
+/// Constants cancel as powers of an orbit's nearness to some limit. They need few guard digits if it
+/// keeps this far from all, and they are wanted to no more than these bits.
+const ORDINARY: f64 = 1.0 / 1024.0;
+const MOST_ORDINARY_BITS: u32 = 100;
 /// Its bracket is cut to this share, and then it is found to this accuracy.
 const BISECTED: Size = Size(-29.5);
 pub(super) const SEPARATRIX_ERROR: Size = Size(-1130.0);
@@ -111,7 +115,30 @@ impl Elements {
                 azimuth_by_e_squared: unknown,
             },
             formulas: self.formulas,
+            guard: Guard::Widest,
         }
+    }
+
+    /// What its constants need, if they are to be right to so many bits.
+    pub(super) fn guard(&self, bits: u32) -> Result<Guard, Error> {
+        if bits > MOST_ORDINARY_BITS {
+            return Ok(Guard::Widest);
+        }
+        let roots = self.turning_points::<Big<6>>()?;
+        let [spin, p, e, x] =
+            [self.spin, self.p, self.e, self.x].map(|element| element.rough().abs());
+        let clearance = (roots.periastron - roots.third_root).rough();
+        let is_clear = [1.0 / p, e, 1.0 - e, x, 1.0 - spin, clearance]
+            .iter()
+            .all(|&own| own > ORDINARY);
+        let symmetries = [(spin, !self.has_spin()), (1.0 - x, self.is_equatorial())];
+        Ok(
+            match symmetries.map(|(nearness, is_exact)| (nearness > ORDINARY, is_exact)) {
+                [(true, _), (true, _)] if is_clear => Guard::Generic,
+                both if is_clear && !both.contains(&(false, false)) => Guard::Symmetric,
+                _ => Guard::Widest,
+            },
+        )
     }
 
     pub fn turning_points<W: Real + Elementary>(&self) -> Result<turning_points::Output<W>, Error> {

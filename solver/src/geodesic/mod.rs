@@ -58,7 +58,7 @@ fn of_angle<W: Real>(table: &Table<W>, Complex { re, im }: Complex<W>) -> Vec<W>
             cosine: re,
         }),
     };
-    table.run_on(&input, &mut Vec::new()).to_vec()
+    table.run_on(&input).to_vec()
 }
 
 impl<W: Real + Elementary> Motion<W> {
@@ -105,7 +105,8 @@ impl<W: Real + Elementary> Geodesic<W> {
     /// The averages are right to `bits`, which must leave `W` some to spare.
     pub fn new(elements: Elements, bits: u32) -> Result<Self, Error> {
         let (mut kernels, is_still) = (elements.kernels(), elements.is_still());
-        let swings = oscillations::gather(&kernels.outputs::<Widest>(oscillations::program)?);
+        kernels.guard = elements.guard(bits)?;
+        let swings = oscillations::gather(&kernels.guarded_outputs(oscillations::program)?);
         let table = |lookup: Lookup, angle: usize| {
             let angle = Some(angle);
             kernels.special_table(
@@ -129,7 +130,7 @@ impl<W: Real + Elementary> Geodesic<W> {
         let rates = Motions {
             radial: Rates::sample(bits, &mut |phase| {
                 let r = radial.place(&elements, phase).radius;
-                radial.rates.run(&[r], &mut Vec::new()).to_vec()
+                radial.rates.run(&[r]).to_vec()
             })?,
             polar: Rates::sample(bits, &mut |phase| {
                 of_angle(&polar.rates, polar.amplitude.at(phase))
@@ -148,7 +149,7 @@ impl<W: Real + Elementary> Geodesic<W> {
             known.upsilon_r = swings.radial_rate;
         }
         let roots = kernels
-            .outputs::<Widest>(turning_points::program)?
+            .guarded_outputs(turning_points::program)?
             .into_iter();
         Ok(Self {
             elements,
@@ -167,7 +168,7 @@ impl<W: Real + Elementary> Geodesic<W> {
     pub fn frequencies(&self) -> Result<Frequencies<W>, Error> {
         let all = self
             .kernels
-            .outputs::<Widest>(frequencies::program)?
+            .guarded_outputs(frequencies::program)?
             .into_iter();
         let mut all = frequencies::gather(&all.map(W::from_widest).collect::<Vec<_>>());
         if self.elements.is_spherical() {
@@ -183,7 +184,7 @@ impl<W: Real + Elementary> Geodesic<W> {
 
     /// The radial parts of dt/dλ, dφ/dλ and dτ/dλ.
     pub fn radial_rates(&self, r: W) -> radial_rates::Output<W> {
-        radial_rates::gather(self.motions.radial.rates.run(&[r], &mut Vec::new()))
+        radial_rates::gather(&self.motions.radial.rates.run(&[r]))
     }
 
     pub fn mean_radial_rates(&self) -> radial_rates::Output<W> {

@@ -7,7 +7,9 @@ use selfforce_expressions::bound::kernels::{
 use super::periodic::{Rates, SineSeries};
 use super::{Geodesic, Motions, of_angle, widened};
 use crate::Error;
-use crate::number::{Angle, Arithmetic, Complex, Elementary, Lanes, Real, Widest, atan2};
+use crate::number::{
+    Angle, Arithmetic, Complex, Elementary, Lanes, Real, UnitCircle, Widest, atan2,
+};
 
 /// The phase q of one motion and its periodic parts of t and φ, each over 2π.
 #[derive(Clone, Copy)]
@@ -140,7 +142,7 @@ impl<W: Real + Elementary> Path<W> {
             .table::<W>(displacement_rates::program)?;
         let rates = Rates::sample(bits, &mut |phase| {
             let r = self.geodesic.radial_place(phase).radius;
-            table.run(&[r], &mut Vec::new()).to_vec()
+            table.run(&[r]).to_vec()
         })?;
         let means = displacement_rates::gather(&widened(&rates.means));
         let kernels = &mut self.geodesic.kernels;
@@ -274,17 +276,72 @@ impl<W: Real + Elementary> Path<W> {
         anomalies.skip(first).step_by(step).map(sample).collect()
     }
 
+    /// The turns alone at the points of that rule. This is far quicker, and loses a few last places.
+    pub fn radial_turns<V: Lanes<Scalar: Real<Wide = W>>>(
+        &self,
+        intervals: usize,
+        circle: &UnitCircle<V::Scalar>,
+    ) -> Vec<Turns<V::Scalar>> {
+        let (stretch, oscillation) = (self.geodesic.stretch(), &self.oscillations.radial);
+        let scale = self.turns_per_radian / self.geodesic.phase_rates.radial;
+        let (time, azimuth) = (
+            oscillation.time.narrow(scale),
+            oscillation.azimuth.narrow(scale),
+        );
+        let lead = SineSeries::<W>::of_stretch(stretch, V::Scalar::BITS + 4)
+            .narrow(self.turns_per_radian + self.turns_per_radian);
+        let mut turns = Vec::with_capacity(intervals + V::COUNT);
+        for first in (0..=intervals).step_by(V::COUNT) {
+            let places = V::from_fn(|lane| V::Scalar::integer((first + lane) as i32));
+            let [phase, time, azimuth] = V::vectorize(
+                #[inline(always)]
+                || {
+                    let anomaly = places / V::integer(2 * intervals as i32);
+                    let half = circle.point(anomaly * V::constant(0.5));
+                    let stretched = Complex {
+                        im: half.im * V::constant(stretch),
+                        ..half
+                    };
+                    let phase = stretched / stretched.conj();
+                    [
+                        anomaly + lead.on_lanes(half * half),
+                        time.on_lanes(phase),
+                        azimuth.on_lanes(phase),
+                    ]
+                },
+            );
+            turns.extend((0..V::COUNT).map(|lane| Turns {
+                phase: phase.lane(lane),
+                time: time.lane(lane),
+                azimuth: azimuth.lane(lane),
+            }));
+        }
+        turns.truncate(intervals + 1);
+        turns
+    }
+
     /// The midpoint rule from the least θ to the greatest. It never meets a pole.
     pub fn polar_rule(&self, count: usize) -> Vec<(PolarPoint<W>, W)> {
+        self.polar_samples(count).collect()
+    }
+
+    /// The half of that rule which lies north of the equator, for an even `count`. Each point stands
+    /// for its reflection too, with the same weight.
+    pub fn northern_rule(&self, count: usize) -> Vec<(PolarPoint<W>, W)> {
+        match self.geodesic.elements.is_equatorial() {
+            true => vec![(self.polar_point(W::integer(0)), W::constant(0.5))],
+            false => self.polar_samples(count).take(count / 2).collect(),
+        }
+    }
+
+    fn polar_samples(&self, count: usize) -> impl Iterator<Item = (PolarPoint<W>, W)> {
         let count = if self.geodesic.elements.is_equatorial() {
             1
         } else {
             count as i32
         };
         let weight = W::integer(1) / W::integer(count);
-        let phase = |j: i32| W::pi() * weight * W::constant(f64::from(j) + 0.5);
-        (0..count)
-            .map(|j| (self.polar_point(phase(j)), weight))
-            .collect()
+        let phase = move |j: i32| W::pi() * weight * W::constant(f64::from(j) + 0.5);
+        (0..count).map(move |j| (self.polar_point(phase(j)), weight))
     }
 }

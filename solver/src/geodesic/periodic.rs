@@ -2,7 +2,7 @@
 //! depends on a geodesic's position. The trapezoid rule converges exponentially for them.
 
 use crate::Error;
-use crate::number::{Complex, Elementary, Real, Size};
+use crate::number::{Complex, Elementary, Lanes, Real, Size};
 
 /// Only an orbit within about 1e-8 of e = 1 needs more.
 const MOST_INTERVALS: usize = 1 << 19;
@@ -123,12 +123,49 @@ impl<W: Real> SineSeries<W> {
             |(next, later): (W, W), &coefficient: &W| (factor * next - later + coefficient, next);
         self.0.iter().rev().fold((zero, zero), step).0 * double.im
     }
+
+    /// The same series times `scale`, in a narrower type.
+    pub fn narrow<T: Real<Wide = W>>(&self, scale: W) -> SineSeries<T> {
+        SineSeries(
+            self.0
+                .iter()
+                .map(|&coefficient| T::narrow(coefficient * scale))
+                .collect(),
+        )
+    }
+
+    /// Its value at exp(2iu) in each lane, by Horner's rule, which needs no guard digits.
+    #[inline(always)]
+    pub fn on_lanes<V: Lanes<Scalar = W>>(&self, double: Complex<V>) -> V {
+        let mut sum = Complex::<V>::integer(0);
+        for &coefficient in self.0.iter().rev() {
+            sum.re = sum.re + V::splat(coefficient);
+            sum = sum * double;
+        }
+        sum.im
+    }
+}
+
+impl<W: Real> SineSeries<W> {
+    /// The series of atan(b tan u) − u, to so many bits.
+    pub fn of_stretch(b: f64, bits: u32) -> Self {
+        let (b, one) = (W::constant(b), W::integer(1));
+        let ratio = (b - one) / (b + one);
+        let powers = std::iter::successors(Some(ratio), |&power| Some(power * ratio));
+        let powers = powers.take_while(|&power| Size::of(power) > Size(-f64::from(bits)));
+        Self(
+            powers
+                .zip(1..)
+                .map(|(power, order)| power / W::integer(order))
+                .collect(),
+        )
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::number::{Arithmetic, Big, Lanes};
+    use crate::number::{Arithmetic, Big};
 
     /// 1/(cos² u + b² sin² u) has the mean 1/b, and the integral atan(b tan u)/b.
     #[test]

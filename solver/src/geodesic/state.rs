@@ -1,7 +1,5 @@
 //! The particle's position and velocity, and the kernels that take them.
 
-use std::sync::{Mutex, PoisonError};
-
 use selfforce_expressions::Program;
 use selfforce_expressions::bound::kernels::displaced;
 
@@ -80,14 +78,22 @@ impl<T: Real> State<T> {
         states
     }
 
-    pub fn is_equatorial(&self) -> bool {
-        self.angle.cosine == T::integer(0) && self.momenta.polar == T::integer(0)
+    /// Those of [`Self::with_reversals`], each here and at π − θ. That changes between the other two.
+    pub fn with_reflections(self) -> [Self; 8] {
+        let here = self.with_reversals();
+        std::array::from_fn(|place| {
+            let state = here[place / 4 * 2 + place % 2];
+            let angle = if place & 2 == 0 {
+                state.angle
+            } else {
+                state.angle.reflected()
+            };
+            Self { angle, ..state }
+        })
     }
 
-    /// Its image in the equator, which the orbit passes half a polar period later.
-    pub fn reflected(mut self) -> Self {
-        (self.angle, self.momenta.polar) = (self.angle.reflected(), -self.momenta.polar);
-        self
+    pub fn is_equatorial(&self) -> bool {
+        self.angle.cosine == T::integer(0) && self.momenta.polar == T::integer(0)
     }
 }
 
@@ -95,8 +101,6 @@ impl<T: Real> State<T> {
 pub(crate) struct PointKernel<V: Lanes> {
     table: Table<V>,
     needs_colatitude: bool,
-    /// It is large, so a new one for each call would fragment the heap.
-    scratch: Mutex<Vec<V>>,
 }
 
 impl<V: Lanes> PointKernel<V> {
@@ -112,7 +116,6 @@ impl<V: Lanes> PointKernel<V> {
         Self {
             needs_colatitude: folded.reads(displaced::PLACES.colatitude),
             table: Table::new(folded),
-            scratch: Mutex::default(),
         }
     }
 
@@ -123,8 +126,6 @@ impl<V: Lanes> PointKernel<V> {
     /// The outputs at each state in turn.
     pub fn at(&self, states: &[State<V::Scalar>]) -> Vec<V::Scalar> {
         let mut values = Vec::with_capacity(states.len() * self.output_count());
-        let kept = || self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut scratch = std::mem::take(&mut *kept());
         for states in states.chunks(V::COUNT) {
             let lanes = |part: fn(&State<V::Scalar>) -> V::Scalar| gather_lanes::<V>(states, part);
             let parameters = displaced::Input {
@@ -149,12 +150,20 @@ impl<V: Lanes> PointKernel<V> {
                     cosine: lanes(|state| state.angle.cosine),
                 }),
             };
-            let outputs = self.table.run_on(&input, &mut scratch);
-            for lane in 0..states.len() {
-                values.extend(outputs.iter().map(|output| output.lane(lane)));
-            }
+            let outputs = self.table.run_on(&input);
+            let (start, count) = (values.len(), outputs.len());
+            values.resize(start + states.len() * count, V::Scalar::integer(0));
+            V::vectorize(
+                #[inline(always)]
+                || {
+                    for (place, output) in outputs.iter().enumerate() {
+                        for lane in 0..states.len() {
+                            values[start + lane * count + place] = output.lane(lane);
+                        }
+                    }
+                },
+            );
         }
-        *kept() = scratch;
         values
     }
 }

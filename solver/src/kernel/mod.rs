@@ -3,7 +3,9 @@
 mod bound;
 mod circular;
 mod field;
+mod folded;
 mod roles;
+mod schedule;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -14,12 +16,13 @@ use selfforce_expressions::{Catalogue, PerDegree, Prepared, Program, Target, Var
 
 use crate::Error;
 use crate::number::{DoubleDouble, Elementary, Lanes, Real, Tracked, Wide};
-pub(crate) use bound::BoundKernels;
+pub(crate) use bound::{BoundKernels, Guard};
 pub(crate) use circular::{CircularKernels, CircularOrbit};
 pub(crate) use field::Field;
+pub(crate) use folded::{Folded, Specialization};
 pub(crate) use roles::Part;
 pub use roles::Role;
-pub(crate) use table::{Folded, Specialization, Table, TableInput};
+pub(crate) use table::{Outputs, Table, TableInput};
 
 /// The `program` function of a kernel's module.
 pub(crate) type Lookup = fn(Variant) -> Option<&'static Program>;

@@ -1,161 +1,13 @@
-//! A kernel's table of operations, cut down to one orbit and run on lanes.
-//!
-//! Whatever depends on the orbit alone is worked out once, with guard digits, and then rounded.
+//! Runs a kernel's table of operations on lanes.
 
-use selfforce_expressions::{Function, Op, Prepared, Request, Stage, Step, call, interpret};
+use std::ops::Deref;
 
-use crate::number::{Angle, Arithmetic, Beside, Elementary, Lanes, Real, UnitCircle, Widest};
+use selfforce_expressions::{Function, Op, Request, Stage, call, interpret};
 
-/// Every table's constants start with these.
-const UNITS: [i32; 3] = [0, 1, -1];
-/// Nothing is left of the orbit's stage, so its inputs stand for the sine and cosine of the angle.
-const SINE: Op = Op::Input(Stage::Orbit, 0);
-const COSINE: Op = Op::Input(Stage::Orbit, 1);
-
-/// How a kernel is to be cut down. A parameter is named by its module's `PLACES`.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Specialization<'a> {
-    /// A parameter whose value is known, with that value.
-    pub fixed: Option<(usize, Widest)>,
-    /// A parameter whose sine and cosine will be given.
-    pub angle: Option<usize>,
-    /// The real outputs that are wanted, if not all.
-    pub outputs: Option<&'a [usize]>,
-}
-
-/// A table before its constants are rounded. Operands count through the constants and then the operations.
-pub(crate) struct Folded {
-    constants: Vec<Widest>,
-    operations: Vec<Op>,
-    outputs: Vec<usize>,
-}
-
-impl Folded {
-    pub fn new<W: Real + Elementary>(prepared: &Prepared<W>, wanted: Specialization<'_>) -> Self {
-        let earlier = prepared.constants();
-        let later = with_angle(
-            prepared.program.later_operations().collect(),
-            earlier.len(),
-            wanted.angle,
-        );
-        let varies = varying(&later, earlier.len(), wanted.fixed.map(|(place, _)| place));
-        let constant = |(&op, &varies): (&Op, &bool)| if varies { Op::Integer(0) } else { op };
-        let constants: Vec<Op> = later
-            .iter()
-            .zip(&varies[earlier.len()..])
-            .map(constant)
-            .collect();
-        let fixed = wanted
-            .fixed
-            .map_or(W::integer(0), |(_, value)| W::from_widest(value));
-        let (mut values, supply) = (vec![W::integer(0); later.len()], |request: Request<W>| {
-            request.answer(|_, _| fixed)
-        });
-        interpret(
-            &constants,
-            |&op| Step::Plain(op),
-            earlier,
-            &mut values,
-            supply,
-        );
-        let value = |place: usize| match place.checked_sub(earlier.len()) {
-            Some(place) => values[place].to_widest(),
-            None => earlier[place].to_widest(),
-        };
-        let exports = prepared.program.exports();
-        let outputs = (wanted.outputs).map_or(exports.to_vec(), |places| {
-            places.iter().map(|&place| exports[place]).collect()
-        });
-        Self::pruned(&later, &varies, &outputs, &value)
-    }
-
-    /// Keeps what the outputs need. `later` are the last of the operations that `varies` covers.
-    fn pruned(
-        later: &[Op],
-        varies: &[bool],
-        outputs: &[usize],
-        value: &dyn Fn(usize) -> Widest,
-    ) -> Self {
-        let (start, mut needed) = (varies.len() - later.len(), vec![false; varies.len()]);
-        outputs.iter().for_each(|&output| needed[output] = true);
-        for place in (start..varies.len()).rev() {
-            if needed[place] && varies[place] {
-                (later[place - start].operands().into_iter())
-                    .for_each(|operand| needed[operand] = true);
-            }
-        }
-        let (varying, fixed): (Vec<usize>, Vec<usize>) = (0..needed.len())
-            .filter(|&place| needed[place])
-            .partition(|&place| varies[place]);
-        let mut new = vec![0; needed.len()];
-        for (position, &old) in (UNITS.len()..).zip(fixed.iter().chain(&varying)) {
-            new[old] = position;
-        }
-        let operation = |place: usize| later[place - start].renumbered(|operand| new[operand]);
-        Self {
-            constants: (UNITS.map(Widest::integer).into_iter())
-                .chain(fixed.into_iter().map(value))
-                .collect(),
-            operations: varying.into_iter().map(operation).collect(),
-            outputs: outputs.iter().map(|&output| new[output]).collect(),
-        }
-    }
-
-    /// Whether every output vanishes, whatever the inputs.
-    pub fn is_zero(&self) -> bool {
-        let zero = Widest::integer(0);
-        (self.outputs.iter()).all(|&output| self.constants.get(output) == Some(&zero))
-    }
-
-    pub fn is_finite(&self) -> bool {
-        self.constants.iter().all(|constant| constant.is_finite())
-    }
-
-    /// Whether any output depends on this parameter, other than through a given sine or cosine.
-    pub fn reads(&self, parameter: usize) -> bool {
-        self.operations.contains(&Op::Input(Stage::Call, parameter))
-    }
-}
-
-/// Turns the sine and cosine of the parameter `angle` into inputs. The operations count from `start`.
-fn with_angle(mut operations: Vec<Op>, start: usize, angle: Option<usize>) -> Vec<Op> {
-    let input = angle.map(|place| Op::Input(Stage::Call, place));
-    if let Some(place) = operations.iter().position(|&op| Some(op) == input) {
-        for op in &mut operations {
-            match *op {
-                Op::Call(Function::Sin, operand) if operand == start + place => *op = SINE,
-                Op::Call(Function::Cos, operand) if operand == start + place => *op = COSINE,
-                _ => {}
-            }
-        }
-    }
-    operations
-}
-
-/// For `start` constants and then each operation, whether it depends on an input other than `fixed`.
-fn varying(operations: &[Op], start: usize, fixed: Option<usize>) -> Vec<bool> {
-    let mut varies = vec![false; start];
-    for &op in operations {
-        varies.push(match op {
-            Op::Input(stage, place) => stage != Stage::Call || Some(place) != fixed,
-            _ => op.operands().into_iter().any(|operand| varies[operand]),
-        });
-    }
-    varies
-}
-
-/// The operation as a b + c, if it has that form.
-fn fused(op: Op) -> Step {
-    let [zero, one, minus_one] = [0, 1, 2];
-    let operands = match op {
-        Op::Add(a, b) => [a, one, b],
-        Op::Subtract(a, b) => [b, minus_one, a],
-        Op::Multiply(a, b) => [a, b, zero],
-        Op::Negate(a) => [a, minus_one, zero],
-        _ => return Step::Plain(op),
-    };
-    Step::MulAdd(operands.map(|operand| operand as u32))
-}
+use super::folded::Folded;
+use super::schedule::Schedule;
+use crate::buffer::Buffer;
+use crate::number::{Angle, Beside, Lanes, Real, UnitCircle, Widest, logarithm};
 
 /// What a table runs on. Whatever it reads and is not given is NaN.
 #[derive(Clone, Copy)]
@@ -167,65 +19,107 @@ pub(crate) struct TableInput<'a, V> {
 }
 
 pub(crate) struct Table<V: Lanes> {
-    constants: Vec<V>,
-    steps: Vec<Step>,
-    outputs: Vec<usize>,
+    constants: Vec<V::Scalar>,
+    schedule: Schedule,
     circle: Option<UnitCircle<V::Scalar>>,
+}
+
+/// The real outputs of a table, with the results that led to them.
+pub(crate) struct Outputs<V: Lanes> {
+    results: Buffer<V>,
+    start: usize,
+}
+
+impl<V: Lanes> Deref for Outputs<V> {
+    type Target = [V];
+
+    #[inline(always)]
+    fn deref(&self) -> &[V] {
+        &self.results[self.start..]
+    }
+}
+
+const fn is_on_doubles<V: Lanes>() -> bool {
+    V::COUNT > 1 && V::Scalar::BITS == f64::MANTISSA_DIGITS
 }
 
 impl<V: Lanes> Table<V> {
     pub fn new(folded: Folded) -> Self {
+        Self::with_late_parameters(folded, usize::MAX)
+    }
+
+    /// A table that can [`run_again`](Self::run_again) with other values of the parameters from `late` on.
+    pub fn with_late_parameters(folded: Folded, late: usize) -> Self {
         let turns = |op: &Op| matches!(op, Op::Call(Function::Sin | Function::Cos, _));
-        let is_on_doubles = V::COUNT > 1 && V::Scalar::BITS == f64::MANTISSA_DIGITS;
-        let step: fn(Op) -> Step = if is_on_doubles { fused } else { Step::Plain };
-        let round = |&constant: &Widest| V::splat(Real::from_widest(constant));
+        let round = |&constant: &Widest| Real::from_widest(constant);
         Self {
             constants: folded.constants.iter().map(round).collect(),
             circle: folded.operations.iter().any(turns).then(UnitCircle::new),
-            steps: folded.operations.into_iter().map(step).collect(),
-            outputs: folded.outputs,
+            schedule: Schedule::new(&folded, is_on_doubles::<V>(), late),
         }
     }
 
+    #[inline]
     pub fn output_count(&self) -> usize {
-        self.outputs.len()
+        self.schedule.outputs.len()
     }
 
-    /// The real outputs of a kernel that takes neither the degree nor an angle.
-    pub fn run<'s>(&self, parameters: &[V], scratch: &'s mut Vec<V>) -> &'s [V] {
-        let input = TableInput {
+    /// For a kernel that takes neither the degree nor an angle.
+    #[inline(always)]
+    pub fn run(&self, parameters: &[V]) -> Outputs<V> {
+        self.run_on(&TableInput {
             parameters,
             degree: None,
             angle: None,
-        };
-        self.run_on(&input, scratch)
+        })
     }
 
-    /// The real outputs, which are left at the end of `scratch`.
-    pub fn run_on<'s>(&self, input: &TableInput<'_, V>, scratch: &'s mut Vec<V>) -> &'s [V] {
-        let length = self.constants.len() + self.steps.len();
+    #[inline]
+    pub fn run_on(&self, input: &TableInput<'_, V>) -> Outputs<V> {
+        let start = self.constants.len() + self.schedule.steps.len();
+        let mut outputs = Outputs {
+            results: Buffer::new(),
+            start,
+        };
+        self.run_from(None, input, &mut outputs);
+        outputs
+    }
+
+    /// Changes this table's `outputs` to those for an input that differs only in the late parameters.
+    #[inline]
+    pub fn run_again(&self, input: &TableInput<'_, V>, outputs: &mut Outputs<V>) {
+        self.run_from(Some(self.schedule.first_late), input, outputs);
+    }
+
+    /// Runs the steps from the `first` on, or else fills in the constants and runs all.
+    #[inline(never)]
+    fn run_from(&self, first: Option<usize>, input: &TableInput<'_, V>, outputs: &mut Outputs<V>) {
+        let steps = &self.schedule.steps[first.unwrap_or(0)..];
         V::vectorize(
             #[inline(always)]
-            || {
-                if scratch.len() < length + self.outputs.len() {
-                    scratch.resize(length + self.outputs.len(), V::integer(0));
+            move || {
+                outputs
+                    .results
+                    .set_length(outputs.start + self.output_count(), V::integer(0));
+                let (results, outputs) = outputs.results.split_at_mut(outputs.start);
+                if first.is_none() {
+                    for (place, &constant) in results.iter_mut().beside(&self.constants) {
+                        *place = V::splat(constant);
+                    }
                 }
-                let (results, outputs) = scratch.split_at_mut(length);
-                results[..self.constants.len()].copy_from_slice(&self.constants);
                 interpret(
-                    &self.steps,
+                    steps,
                     |&step| step,
                     &[],
                     results,
                     #[inline(always)]
                     |request| self.supply(request, input),
                 );
-                for (output, &place) in outputs.iter_mut().beside(&self.outputs) {
+                for (output, &place) in outputs.iter_mut().beside(&self.schedule.outputs) {
                     *output = results[place];
                 }
             },
         );
-        &scratch[length..length + self.outputs.len()]
     }
 
     #[inline(always)]
@@ -253,6 +147,14 @@ impl<V: Lanes> Table<V> {
                 } else {
                     point.re
                 }
+            }
+            (Function::Exp, _) if is_on_doubles::<V>() => V::from_rough(logarithm::exp(x.rough())),
+            (Function::Ln, _)
+                if is_on_doubles::<V>()
+                    && V::constant(f64::MIN_POSITIVE).all_at_most(x)
+                    && x.all_at_most(V::constant(f64::MAX)) =>
+            {
+                V::from_rough(logarithm::ln(x.rough()))
             }
             _ => lane_by_lane(function, x),
         }

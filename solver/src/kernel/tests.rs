@@ -4,7 +4,7 @@ use selfforce_codegen::{Formulas, Source};
 use selfforce_expressions::{PROGRAMS, evaluate_compiled};
 
 use super::*;
-use crate::number::{Big, Job, Portable};
+use crate::number::{Arithmetic, Big, Job, Portable};
 
 fn formulas() -> Formulas {
     let own = concat!(env!("CARGO_MANIFEST_DIR"), "/../expressions");
@@ -75,4 +75,29 @@ fn every_kernel_agrees_with_its_tree_at_random_points() {
             }
         }
     }
+}
+
+#[test]
+fn a_merged_table_that_runs_again_gives_what_each_gives_afresh() {
+    use selfforce_expressions::Op::*;
+    use selfforce_expressions::Stage::Call;
+    let constants = [0, 1, -1, 7].map(crate::number::Widest::integer).to_vec();
+    // 7a + b, and (7a)/b.
+    let [sum, quotient] = [Add(6, 5), Divide(6, 5)].map(|last| Folded {
+        constants: constants.clone(),
+        operations: vec![Input(Call, 0), Input(Call, 1), Multiply(3, 4), last],
+        outputs: vec![7],
+    });
+    let merged = Folded::merged(&[sum, quotient]);
+    assert_eq!(merged.operations.len(), 5);
+    let table = Table::<Portable>::with_late_parameters(merged, 1);
+    let mut outputs = table.run(&[2.0, 4.0].map(Portable::splat));
+    assert_eq!([outputs[0].lane(0), outputs[1].lane(3)], [18.0, 3.5]);
+    let input = TableInput {
+        parameters: &[f64::NAN, 7.0].map(Portable::splat),
+        degree: None,
+        angle: None,
+    };
+    table.run_again(&input, &mut outputs);
+    assert_eq!([outputs[0].lane(0), outputs[1].lane(3)], [21.0, 2.0]);
 }

@@ -115,6 +115,11 @@ impl Convergence {
         }
     }
 
+    /// Those that it is expected to give.
+    pub fn likely_digits_at(&self, lmax: u32) -> f64 {
+        (self.digits_at(lmax) - self.handicap.unwrap_or(0.0)).max(LEAST_RADIATION_DIGITS)
+    }
+
     /// The degree at which a fit that ends at `lmax` will have gained so many digits.
     pub fn fit_after(&self, lmax: u32, digits: f64) -> f64 {
         (f64::from(lmax).powf(GAIN_POWER) + digits / self.gain).powf(1.0 / GAIN_POWER)

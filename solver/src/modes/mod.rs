@@ -30,9 +30,16 @@ pub(crate) struct Demand {
     pub lmax: Option<u32>,
     pub lmin: Option<u32>,
     pub number: Option<NumberType>,
+    /// Whether the terms are wanted themselves, and not only for their sum.
+    pub wants_terms: bool,
 }
 
 impl Demand {
+    /// Whether the remainder of a flux may be added to it. Otherwise it is the sum of the degrees to `lmax`.
+    pub fn extrapolates(&self) -> bool {
+        self.lmax.is_none() && !self.wants_terms
+    }
+
     /// The fewest degrees from which an error can be estimated.
     pub fn least_lmax(&self, has_envelope: bool) -> u32 {
         let least = if has_envelope {

@@ -1,8 +1,9 @@
 //! The choice of a number type at run time.
 
-#[cfg(target_arch = "x86_64")]
-use super::avx2::Avx2;
 use super::traits::DoubleLanes;
+use super::twice::Twice;
+#[cfg(target_arch = "x86_64")]
+use super::x86::{Avx2, Avx512};
 use super::{Big, DoubleDouble, Lanes, MultiDouble, Real};
 
 /// A computation that can run on any number type.
@@ -36,6 +37,8 @@ pub enum NumberType {
 #[derive(Clone, Copy, PartialEq)]
 enum Processor {
     #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(target_arch = "x86_64")]
     Avx2,
     /// Without a fused multiply-add, lanes gain nothing and limbs beat sums of doubles.
     #[cfg(target_arch = "x86_64")]
@@ -49,11 +52,14 @@ impl Processor {
     fn detect() -> Self {
         #[cfg(feature = "test-lanes")]
         match std::env::var("SELFFORCE_LANES").as_deref() {
+            Ok("avx2") if Avx2::is_supported() => return Self::Avx2,
             Ok("portable") if Avx2::is_supported() => return Self::Portable,
             Ok("scalar") => return Self::Scalar,
             _ => {}
         }
-        if Avx2::is_supported() {
+        if Avx512::is_supported() {
+            Self::Avx512
+        } else if Avx2::is_supported() {
             Self::Avx2
         } else {
             Self::Scalar
@@ -151,7 +157,9 @@ impl NumberType {
             Self::Limbs24 => job.run::<Big<24>>(),
             _ => match Processor::detect() {
                 #[cfg(target_arch = "x86_64")]
-                Processor::Avx2 => self.run_on::<Avx2, J>(job),
+                Processor::Avx512 if self == Self::Double => job.run::<Avx512>(),
+                #[cfg(target_arch = "x86_64")]
+                Processor::Avx512 | Processor::Avx2 => self.run_on::<Avx2, J>(job),
                 #[cfg(target_arch = "x86_64")]
                 Processor::Scalar => job.run::<f64>(),
                 #[cfg(any(feature = "test-lanes", not(target_arch = "x86_64")))]
@@ -162,7 +170,7 @@ impl NumberType {
 
     fn run_on<L: DoubleLanes, J: Job>(self, job: J) -> J::Output {
         match self {
-            Self::Double => job.run::<L>(),
+            Self::Double => job.run::<Twice<L>>(),
             Self::DoubleDouble => job.run::<DoubleDouble<L>>(),
             Self::TripleDouble => job.run::<MultiDouble<L, 3>>(),
             _ => job.run::<MultiDouble<L, 4>>(),

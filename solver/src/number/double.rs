@@ -1,7 +1,7 @@
 //! A single f64.
 
 use super::operators::{conversions, plain_doubles};
-use super::traits::DoubleLanes;
+use super::traits::{DoubleLanes, INTEGER_PLACE};
 use super::{Big, Lanes, Real, Widest};
 
 impl Lanes for f64 {
@@ -55,11 +55,21 @@ impl DoubleLanes for f64 {
         if self > other { then } else { otherwise }
     }
 
+    #[inline(always)]
+    fn exponent_field(self) -> Self {
+        (self.to_bits() >> 52) as f64
+    }
+
+    #[inline(always)]
+    fn as_exponent_field(self) -> Self {
+        f64::from_bits((self + INTEGER_PLACE).to_bits() << 52)
+    }
+
     /// Elsewhere each fused operation would be a call to the system's library.
     #[cfg(target_arch = "x86_64")]
     #[inline(never)]
     fn out_of_line<R>(work: impl FnOnce() -> R) -> R {
-        use super::avx2::Avx2;
+        use super::x86::Avx2;
         if Avx2::is_supported() {
             Avx2::vectorize(work)
         } else {

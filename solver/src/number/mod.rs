@@ -2,8 +2,6 @@
 //!
 //! Algorithms are generic over [`Lanes`] or [`Real`], and [`NumberType::run`] picks the type.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
 mod big;
 mod bounded;
 mod circle;
@@ -12,6 +10,8 @@ mod dispatch;
 mod double;
 mod double_double;
 mod dual;
+pub(crate) mod logarithm;
+mod matrix;
 mod multi_double;
 mod operators;
 #[cfg(any(test, feature = "test-lanes", not(target_arch = "x86_64")))]
@@ -22,18 +22,22 @@ mod size;
 mod tests;
 mod tracked;
 mod traits;
+mod twice;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 pub(crate) use big::{Big, Widest, atan2};
 pub(crate) use bounded::Bounded;
-pub(crate) use circle::{Angle, UnitCircle};
+pub(crate) use circle::{Angle, RoughCircle, UnitCircle};
 pub(crate) use dispatch::{Job, NumberType};
 pub(crate) use double_double::DoubleDouble;
+pub(crate) use matrix::{BLOCK, Matrix};
 pub(crate) use multi_double::MultiDouble;
 #[cfg(any(test, feature = "test-lanes", not(target_arch = "x86_64")))]
 pub(crate) use portable::Portable;
 pub(crate) use roots::{bisect, secants};
 pub(crate) use selfforce_expressions::{Arithmetic, Elementary};
-pub(crate) use traits::{Beside, Lanes, Real};
+pub(crate) use traits::{Beside, DoubleLanes, Lanes, Real};
 pub(crate) use {complex::Complex, dual::Dual, size::Size, tracked::Tracked};
 
 /// The type with guard digits that goes with the lanes `V`.

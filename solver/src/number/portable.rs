@@ -81,8 +81,8 @@ impl Lanes for Portable {
     #[cfg(all(feature = "test-lanes", target_arch = "x86_64"))]
     #[inline(always)]
     fn vectorize<R>(work: impl FnOnce() -> R) -> R {
-        assert!(super::avx2::Avx2::is_supported());
-        super::avx2::Avx2::vectorize(work)
+        assert!(super::x86::Avx2::is_supported());
+        super::x86::Avx2::vectorize(work)
     }
 }
 
@@ -90,5 +90,15 @@ impl DoubleLanes for Portable {
     #[inline(always)]
     fn where_greater(self, other: Self, then: Self, otherwise: Self) -> Self {
         Self::from_fn(|i| self.0[i].where_greater(other.0[i], then.0[i], otherwise.0[i]))
+    }
+
+    #[inline(always)]
+    fn exponent_field(self) -> Self {
+        Self::from_fn(|i| self.0[i].exponent_field())
+    }
+
+    #[inline(always)]
+    fn as_exponent_field(self) -> Self {
+        Self::from_fn(|i| self.0[i].as_exponent_field())
     }
 }

@@ -4,6 +4,7 @@ use std::f64::consts::LOG10_2;
 use std::iter::Sum;
 use std::ops::{Add, Div, Mul};
 
+use super::logarithm::rough_log2;
 use super::{Lanes, Real, Widest};
 
 /// A non-negative number, held as its base-2 logarithm. So `Size(-53.0)` is 2⁻⁵³.
@@ -29,6 +30,15 @@ impl Size {
         })
     }
 
+    /// What a `Size` holds, for each lane.
+    #[inline(always)]
+    pub fn of_lanes<V: Lanes>(x: V) -> V::Rough {
+        match V::COUNT {
+            1 => V::Rough::splat(Self::of(x.lane(0)).0),
+            _ => rough_log2(x.rough()),
+        }
+    }
+
     /// The relative error of one operation in `T`.
     pub fn round_off<T: Real>() -> Self {
         Self(-f64::from(T::BITS))
@@ -44,18 +54,22 @@ impl Size {
         -self.0 * LOG10_2
     }
 
+    #[inline]
     pub fn max(self, other: Self) -> Self {
         Self(self.0.max(other.0))
     }
 
+    #[inline]
     pub fn min(self, other: Self) -> Self {
         Self(self.0.min(other.0))
     }
 
+    #[inline]
     pub fn sqrt(self) -> Self {
         Self(self.0 / 2.0)
     }
 
+    #[inline]
     pub fn is_finite(self) -> bool {
         self.0 < f64::INFINITY
     }
@@ -93,6 +107,7 @@ impl Sum for Size {
 impl Mul for Size {
     type Output = Self;
 
+    #[inline]
     fn mul(self, other: Self) -> Self {
         Self(self.0 + other.0)
     }
@@ -102,6 +117,7 @@ impl Mul for Size {
 impl Div for Size {
     type Output = Self;
 
+    #[inline]
     fn div(self, other: Self) -> Self {
         Self(self.0 - other.0)
     }
@@ -110,6 +126,7 @@ impl Div for Size {
 impl Mul<f64> for Size {
     type Output = Self;
 
+    #[inline]
     fn mul(self, factor: f64) -> Self {
         self * Self(factor.log2())
     }

@@ -9,7 +9,7 @@ pub trait Lanes: Arithmetic + Send + Sync + Debug + 'static {
     /// The type of one lane.
     type Scalar: Real;
     /// The same lanes in plain f64.
-    type Rough: Lanes<Scalar = f64, Rough = Self::Rough>;
+    type Rough: DoubleLanes;
     /// The same lanes in the next cheaper type, or in this one if there is none.
     type Coarse: Lanes<Scalar = <Self::Scalar as Real>::CoarseScalar, Rough = Self::Rough>;
     /// The number of lanes.
@@ -90,10 +90,33 @@ pub trait Real: Lanes<Scalar = Self, Rough = f64> + PartialOrd {
     fn from_widest(x: Widest) -> Self;
 }
 
+/// 2⁵². The last place of a double from here up is worth one.
+pub(super) const INTEGER_PLACE: f64 = 4_503_599_627_370_496.0;
+
 /// Lanes of plain f64 with a fused `mul_add`: the parts of a wider number.
 pub trait DoubleLanes: Lanes<Scalar = f64, Rough = Self> {
     /// `then` in the lanes where `self > other`, and `otherwise` in the rest.
     fn where_greater(self, other: Self, then: Self, otherwise: Self) -> Self;
+    /// The eleven bits of a positive number's exponent, as a number.
+    fn exponent_field(self) -> Self;
+    /// The power of two that has this exponent field.
+    fn as_exponent_field(self) -> Self;
+
+    /// The greatest lane.
+    #[inline(always)]
+    fn greatest(self) -> f64 {
+        let mut greatest = self.lane(0);
+        for lane in 1..Self::COUNT {
+            greatest = Lanes::max(self.lane(lane), greatest);
+        }
+        greatest
+    }
+
+    /// The least lane.
+    #[inline(always)]
+    fn least(self) -> f64 {
+        -(-self).greatest()
+    }
 
     /// Like [`Lanes::vectorize`], but never inlined. The compiler ignores that mark on a function
     /// that enables instructions, so it stands on this one around it.

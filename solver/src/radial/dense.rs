@@ -1,27 +1,29 @@
-//! Two solutions over a whole interval of the real axis, as Taylor series on common panels.
+//! Two solutions over a whole interval of the real axis.
 //!
-//! One is carried outwards and the other inwards, each in the direction in which it gains.
+//! On each [`Panel`] both are combinations of the same two series. One is carried outwards and the
+//! other inwards, each in the direction in which it gains.
 
-use super::equation::{Equation, Taylor};
+use super::equation::Equation;
+use super::panel::{LAGS, Panel, RealEquation, Terms};
 use super::series::Reciprocals;
 use crate::Error;
-use crate::number::{Arithmetic, Beside, Complex, Lanes, Real};
+use crate::buffer::Buffer;
+use crate::number::{Arithmetic, Beside, Complex, DoubleLanes, Lanes, Real};
 
-/// A panel's length over its distance from the singular point.
-const REACH: f64 = 0.25;
-/// The phase or the growth across a panel, for each bit of precision.
-const ACTION_PER_BIT: f64 = 0.047;
-/// Shorter panels have shorter series. It pays to make them hold about this many samples, though
-/// no shorter than this share of the longest that would do.
-const SAMPLES_PER_PANEL: f64 = 12.0;
+/// Half a panel's length over the distance of its centre from the singular point.
+const REACH: f64 = 0.15;
+/// The phase or the growth across that half, for each bit of the type.
+const ACTION_PER_BIT: f64 = 0.024;
+/// Each bit that the series leave for cancellation adds this share to both.
+const STRETCH_PER_SPARE_BIT: f64 = 0.04;
+const MOST_SPARE_BITS: u32 = 30;
+/// No panel is shorter than this share of the longest that would do, or its high derivatives would suffer.
 const SHORTEST_PANEL: f64 = 0.25;
-/// A term is faint if this many bits of it would do.
-const FAINT_BITS: i32 = 46;
+/// The ends and the centres of panels are exact, since they are multiples of this share of a length.
+const GRAIN_BITS: i32 = 8;
 const MOST_PANELS: usize = 200_000;
 /// A solution that may be rescaled is divided by two to this power whenever it passes that size.
 const RESCALING_BITS: i32 = 256;
-/// The coefficients are quartics, so each term follows from this many before it.
-const LAGS: usize = 6;
 
 /// Its `second` and `first` must be real.
 pub(crate) type DenseEquation<V> = Equation<V, LAGS>;
@@ -29,28 +31,19 @@ pub(crate) type DenseEquation<V> = Equation<V, LAGS>;
 /// The solution that is 1 at the left end, and the one that is 1 at the right end, each over two to
 /// the power of its `halvings`.
 pub(crate) struct DensePair<V: Lanes> {
-    equation: Equation<V, LAGS, V>,
-    /// The ends of the panels.
-    nodes: Vec<V::Scalar>,
-    /// One over the unit of each panel's series.
-    inverse_steps: Vec<V::Scalar>,
-    /// For each panel, the series of each solution.
-    series: Vec<[Series; 2]>,
-    terms: Vec<Complex<V>>,
+    /// It stands by itself, since large values are slow to move.
+    equation: Buffer<RealEquation<V>>,
+    panels: Buffer<Panel>,
+    terms: Terms<V>,
+    /// For each panel and each solution, what multiplies the two series.
+    amplitudes: Buffer<[[Complex<V>; 2]; 2]>,
     /// The value and derivative of each solution at the end where it did not start.
     pub far_ends: [[Complex<V>; 2]; 2],
     pub halvings: [V::Rough; 2],
-    /// The relative error of either, in units of the round-off.
+    pub is_rescaled: bool,
+    /// The relative error of either, in units of the round-off. That of cutting off the series is
+    /// below a quarter of their last place on each panel.
     pub loss: V::Rough,
-}
-
-/// Where a series lies in the list of all terms.
-#[derive(Clone, Copy, Default)]
-struct Series {
-    start: usize,
-    /// From here on the terms are so small that doubles carry them.
-    faint: usize,
-    end: usize,
 }
 
 /// What the solutions are wanted for.
@@ -58,8 +51,6 @@ struct Series {
 pub(crate) struct Purpose {
     /// Where the series are cut off.
     pub bits: u32,
-    /// About how many points they will be sampled at.
-    pub samples: f64,
     /// Whether any multiple of each will do. They can then grow by more than the range of a double.
     pub may_rescale: bool,
 }
@@ -68,193 +59,119 @@ fn failure() -> Error {
     Error::Numerical("a radial solution is out of reach across this orbit".into())
 }
 
-impl<V: Lanes> Equation<V, LAGS, V> {
-    /// The three coefficients at `x`.
-    #[inline(always)]
-    fn at(&self, x: V) -> (V, V, Complex<V>) {
-        let (mut second, mut first, mut zeroth) = (
-            self.second[LAGS - 2],
-            self.first[LAGS - 2],
-            self.zeroth[LAGS - 2],
+/// The power of two of which the ends of a panel of this length are multiples.
+fn grain(length: f64) -> f64 {
+    f64::power_of_two(length.exponent_field() as i32 - f64::MAX_EXP + 1 - GRAIN_BITS)
+}
+
+/// Panels that cover the interval, or `None` if it takes too many.
+#[inline(always)]
+fn cover<V: Lanes>(
+    equation: &RealEquation<V::Rough>,
+    [left, right]: [f64; 2],
+    purpose: Purpose,
+) -> Option<Buffer<Panel>> {
+    let spare_bits = (V::Scalar::BITS - purpose.bits).min(MOST_SPARE_BITS);
+    let stretch = 1.0 + STRETCH_PER_SPARE_BIT * f64::from(spare_bits);
+    let (reach, action) = (
+        REACH * stretch,
+        ACTION_PER_BIT * f64::from(V::Scalar::BITS) * stretch,
+    );
+    let (mut panels, mut node) = (Buffer::new(), left);
+    while panels.is_empty() || node < right {
+        let longest = Lanes::min(
+            node * reach / (1.0 - reach),
+            action / equation.stiffness(node),
         );
-        for j in (0..LAGS - 2).rev() {
-            (second, first) = (
-                second.mul_add(x, self.second[j]),
-                first.mul_add(x, self.first[j]),
-            );
-            zeroth = zeroth.scale_add(x, self.zeroth[j]);
-        }
-        (second, first, zeroth)
-    }
-
-    /// The greatest rate at which a solution turns or grows at `x`, in any lane.
-    #[inline(always)]
-    fn stiffness(&self, x: f64) -> f64 {
-        let (second, _, zeroth) = self.at(V::constant(x));
-        let (rates, mut greatest) = ((zeroth.norm() / second).sqrt().rough(), 0.0_f64);
-        for lane in 0..V::COUNT {
-            greatest = greatest.max(rates.lane(lane));
-        }
-        greatest
-    }
-
-    /// Appends the series in x/`step` of the solution with this value and derivative at x = 0.
-    /// Gives it with its largest term, or `None` if it does not converge.
-    fn expand(
-        &self,
-        [value, derivative]: [Complex<V>; 2],
-        step: V,
-        bits: u32,
-        reciprocals: &Reciprocals<V::Scalar>,
-        terms: &mut Vec<Complex<V>>,
-    ) -> Option<(Series, V::Rough)> {
-        let [round_off, faint] =
-            [0, FAINT_BITS].map(|spare| V::Scalar::power_of_two(spare - bits as i32));
-        let mut series = Series {
-            start: terms.len(),
-            faint: terms.len() + 2,
-            end: 0,
+        // The last two panels share what is left.
+        let rest = right - node;
+        let half = if rest < 2.0 * longest {
+            rest / 2.0
+        } else {
+            Lanes::min(longest, rest / 4.0)
         };
-        V::vectorize(
-            #[inline(always)]
-            || {
-                let mut taylor = Taylor::new(self, step, value, derivative);
-                terms.extend([value, taylor.terms[0]]);
-                let mut peak = value.size().max(taylor.terms[0].size());
-                let (tolerance, faint) = (peak * V::splat(round_off), peak * V::splat(faint));
-                for (n, &reciprocal) in (2..).beside(&reciprocals.own) {
-                    terms.push(taylor.advance(V::splat(reciprocal)));
-                    if n % 2 == 0 {
-                        let size = taylor.terms[0].size().max(taylor.terms[1].size());
-                        peak = peak.max(size);
-                        if is_wide::<V>() && !(size * V::integer(n)).all_at_most(faint) {
-                            series.faint = terms.len();
-                        }
-                        if n >= LAGS as i32 && (size * V::integer(n)).all_at_most(tolerance) {
-                            series.end = terms.len();
-                            return Some((series, peak.rough()));
-                        }
-                    }
-                }
-                None
-            },
-        )
-    }
-}
-
-/// Whether `V` is a sum of doubles, so that plain ones are much cheaper and have the same range.
-#[inline(always)]
-fn is_wide<V: Lanes>() -> bool {
-    V::COUNT > 1 && V::Scalar::BITS > f64::MANTISSA_DIGITS
-}
-
-#[inline(always)]
-fn horner_step<V: Lanes, const ORDERS: usize>(
-    sums: &mut [Complex<V>; ORDERS],
-    term: Complex<V>,
-    t: V,
-) {
-    for order in (1..ORDERS).rev() {
-        sums[order] = sums[order].scale_add(t, sums[order - 1]);
-    }
-    sums[0] = sums[0].scale_add(t, term);
-}
-
-impl Series {
-    /// The sum and its first derivatives at `t`, each over its factorial.
-    #[inline(always)]
-    fn at<V: Lanes, const ORDERS: usize>(self, terms: &[Complex<V>], t: V) -> [Complex<V>; ORDERS] {
-        let (mut sums, mut end) = ([Complex::integer(0); ORDERS], self.end);
-        if is_wide::<V>() {
-            let mut rough = [Complex::integer(0); ORDERS];
-            for term in terms[self.faint..end].iter().rev() {
-                horner_step(&mut rough, term.rough(), t.rough());
-            }
-            for order in 0..ORDERS {
-                sums[order] = Complex::from_rough(rough[order]);
-            }
-            end = self.faint;
+        let half = Lanes::max(half, SHORTEST_PANEL * longest);
+        if panels.len() == MOST_PANELS || !half.is_normal() {
+            return None;
         }
-        for &term in terms[self.start..end].iter().rev() {
-            horner_step(&mut sums, term, t);
+        let grain = grain(half);
+        let half = ((half / grain).ceil() + 1.0) * grain;
+        if panels.is_empty() {
+            node = (node / grain).floor() * grain;
         }
-        sums
+        panels.push(Panel::new(node + half, half));
+        node += 2.0 * half;
     }
+    Some(panels)
 }
 
 impl<V: Lanes> DensePair<V> {
     /// `slopes` are R'/R of the first solution at the left end, and of the second at the right.
+    #[inline(never)]
     pub fn solve(
         equation: &DenseEquation<V>,
-        [left, right]: [V::Scalar; 2],
-        slopes: [Complex<V>; 2],
+        ends: [V::Scalar; 2],
+        slopes: &[Complex<V>; 2],
         purpose: Purpose,
         reciprocals: &Reciprocals<V::Scalar>,
     ) -> Result<Self, Error> {
-        let (mut nodes, mut steps) = (Vec::with_capacity(32), Vec::with_capacity(32));
-        let largest = V::Rough::splat(f64::from(RESCALING_BITS).exp2());
-        let action = ACTION_PER_BIT * f64::from(V::Scalar::BITS);
         V::vectorize(
             #[inline(always)]
             || {
-                let (mut node, rough, equation) = (left, equation.rough().real(), equation.real());
-                let thrifty = (right - left).rough() * SAMPLES_PER_PANEL / purpose.samples;
-                while steps.is_empty() || node < right {
-                    if steps.len() == MOST_PANELS {
-                        return Err(failure());
-                    }
-                    let longest =
-                        (REACH * node.rough()).min(action / rough.stiffness(node.rough()));
-                    let step =
-                        V::Scalar::constant(thrifty.max(SHORTEST_PANEL * longest).min(longest));
-                    nodes.push(node);
-                    steps.push(step);
-                    node = node + step;
-                }
-                nodes.push(right);
-                let (one, panels) = (Complex::integer(1), steps.len());
+                let rough_ends = [ends[0].rough(), ends[1].rough()];
+                let panels = cover::<V>(&equation.rough().real(), rough_ends, purpose)
+                    .ok_or_else(failure)?;
+                let (one, count) = (Complex::integer(1), panels.len());
                 let mut pair = Self {
-                    equation,
-                    nodes,
-                    inverse_steps: Vec::with_capacity(panels),
-                    series: vec![Default::default(); panels],
-                    terms: Vec::with_capacity(panels * (purpose.bits as usize + 8)),
+                    equation: Buffer::new(),
+                    panels,
+                    terms: Buffer::new(),
+                    amplitudes: Buffer::unwritten(count, [[one; 2]; 2]),
                     far_ends: [[one, slopes[0]], [one, slopes[1]]],
                     halvings: [V::Rough::integer(0); 2],
+                    is_rescaled: false,
                     loss: V::Rough::integer(0),
                 };
-                for &step in &steps {
-                    pair.inverse_steps.push(V::Scalar::integer(1) / step);
-                }
-                for place in 0..panels {
-                    for (side, panel) in [(0, place), (1, panels - 1 - place)] {
-                        let (sign, local) = (
-                            V::integer(1 - 2 * side as i32),
-                            equation.about(V::splat(pair.nodes[panel + side])),
-                        );
-                        let (series, peak) = local
+                pair.equation.push(equation.real());
+                let mut edges = Buffer::new();
+                for panel in pair.panels.iter_mut() {
+                    edges.push(
+                        panel
                             .expand(
-                                pair.far_ends[side],
-                                V::splat(steps[panel]) * sign,
+                                &pair.equation[0],
                                 purpose.bits,
                                 reciprocals,
                                 &mut pair.terms,
                             )
-                            .ok_or_else(failure)?;
-                        pair.series[panel][side] = series;
-                        let inverse = V::splat(pair.inverse_steps[panel]);
-                        let length = V::splat(pair.nodes[panel + 1] - pair.nodes[panel]);
-                        let [value, derivative] = series.at(&pair.terms, length * inverse);
-                        pair.far_ends[side] = [value, derivative.scale(inverse * sign)];
-                        pair.loss = pair.loss + peak / value.size().max(derivative.size()).rough();
-                        if purpose.may_rescale && !peak.all_at_most(largest) {
-                            pair.rescale(side, peak);
+                            .ok_or_else(failure)?,
+                    );
+                }
+                for end in 0..2 {
+                    let panel = &pair.panels[end * (count - 1)];
+                    edges[end * (count - 1)].jets[end] = panel.at::<V, 2>(&pair.terms, ends[end]);
+                }
+                let largest = V::Rough::splat(f64::power_of_two(RESCALING_BITS));
+                for step in 0..count {
+                    for side in 0..2 {
+                        let place = if side == 0 { step } else { count - 1 - step };
+                        let crossing =
+                            edges[place].cross(side, pair.far_ends[side], pair.panels[place].half);
+                        (pair.amplitudes[place][side], pair.far_ends[side]) =
+                            (crossing.amplitudes, crossing.end);
+                        pair.loss = pair.loss + crossing.loss;
+                        let size = crossing.end[0].rough().size();
+                        if purpose.may_rescale && !size.all_at_most(largest) {
+                            pair.rescale(side, size);
                         }
                     }
                 }
                 Ok(pair)
             },
         )
+    }
+
+    pub fn panel_count(&self) -> usize {
+        self.panels.len()
     }
 
     /// Shrinks one solution in the lanes where its `size` is too large. Its start may underflow.
@@ -264,23 +181,22 @@ impl<V: Lanes> DensePair<V> {
             RESCALING_BITS * i32::from(size.lane(lane).log2() > f64::from(RESCALING_BITS))
         };
         let factor = V::from_fn(|lane| V::Scalar::power_of_two(-halvings(lane)));
-        for series in &self.series {
-            for term in &mut self.terms[series[side].start..series[side].end] {
-                *term = term.scale(factor);
-            }
+        for pair in (self.amplitudes.iter_mut()).chain([&mut self.far_ends]) {
+            pair[side] = pair[side].map(|part| part.scale(factor));
         }
-        self.far_ends[side] = self.far_ends[side].map(|part| part.scale(factor));
+        self.is_rescaled = true;
         self.halvings[side] = self.halvings[side] + Lanes::from_fn(|lane| halvings(lane).into());
     }
 
-    /// Replaces `jets` by `orders` numbers for each solution at each point: its value and its derivatives.
-    pub fn sample(&self, points: &[V::Scalar], orders: usize, jets: &mut Vec<Complex<V>>) {
-        jets.resize(2 * orders * points.len(), Complex::integer(0));
+    /// For each solution at each point, `orders` numbers: its value and its derivatives.
+    pub fn sample(&self, points: &[V::Scalar], orders: usize) -> Buffer<Complex<V>> {
+        let mut jets = Buffer::unwritten(2 * orders * points.len(), self.far_ends[0][0]);
         match orders {
-            3 => self.sample_up_to::<2>(points, orders, jets),
-            4 => self.sample_up_to::<4>(points, orders, jets),
-            _ => self.sample_up_to::<6>(points, orders, jets),
+            3 => self.sample_up_to::<2>(points, orders, &mut jets),
+            4 => self.sample_up_to::<4>(points, orders, &mut jets),
+            _ => self.sample_up_to::<6>(points, orders, &mut jets),
         }
+        jets
     }
 
     /// With two `ORDERS`, the third comes from the equation.
@@ -290,31 +206,37 @@ impl<V: Lanes> DensePair<V> {
         orders: usize,
         jets: &mut [Complex<V>],
     ) {
+        let (panels, terms, amplitudes) = (&*self.panels, &*self.terms, &*self.amplitudes);
+        let equation = &self.equation[0];
         V::vectorize(
             #[inline(always)]
-            || {
-                let (last, mut panel) = (self.series.len() - 1, 0);
+            move || {
+                let mut place = 0;
                 for (&x, jets) in points.iter().beside(jets.chunks_exact_mut(2 * orders)) {
-                    while panel < last && self.nodes[panel + 1] < x {
-                        panel += 1;
+                    while place + 1 < panels.len()
+                        && panels[place].centre + panels[place].half < x.rough()
+                    {
+                        place += 1;
                     }
-                    while panel > 0 && x < self.nodes[panel] {
-                        panel -= 1;
+                    while place > 0 && x.rough() < panels[place].centre - panels[place].half {
+                        place -= 1;
                     }
-                    for side in 0..2 {
-                        let inverse = V::splat(self.inverse_steps[panel]);
-                        let inverse = if side == 0 { inverse } else { -inverse };
-                        let t = (V::splat(x) - V::splat(self.nodes[panel + side])) * inverse;
-                        let sums = self.series[panel][side].at::<V, ORDERS>(&self.terms, t);
-                        let mut scale = inverse;
-                        jets[side * orders] = sums[0];
-                        for order in 1..ORDERS.min(orders) {
-                            jets[side * orders + order] = sums[order].scale(scale);
-                            scale = scale * inverse * V::integer(order as i32 + 1);
+                    let (series, inverse) = (
+                        panels[place].at::<V, ORDERS>(terms, x),
+                        panels[place].inverse::<V>(),
+                    );
+                    let mut scale = V::integer(1);
+                    for order in 0..ORDERS.min(orders) {
+                        for side in 0..2 {
+                            let [first, second] = amplitudes[place][side];
+                            let sum = first.mul_add(series[0][order], second * series[1][order]);
+                            jets[side * orders + order] =
+                                if order == 0 { sum } else { sum.scale(scale) };
                         }
+                        scale = scale * inverse * V::integer(order as i32 + 1);
                     }
                     if ORDERS == 2 {
-                        let (second, first, zeroth) = self.equation.at(V::splat(x));
+                        let (second, first, zeroth) = equation.at(V::splat(x));
                         let scale = -V::integer(1) / second;
                         let (first, zeroth) = (first * scale, zeroth.scale(scale));
                         for jet in jets.as_chunks_mut::<3>().0 {
@@ -341,19 +263,18 @@ mod tests {
         equation.zeroth[0].re = -l * (l + 1.0);
         let purpose = Purpose {
             bits: f64::MANTISSA_DIGITS,
-            samples: 1.0,
             may_rescale: true,
         };
         let slopes = [l, -(l + 1.0) / right].map(Complex::real);
         let pair = DensePair::solve(
             &equation,
             [1.0, right],
-            slopes,
+            &slopes,
             purpose,
             &Reciprocals::new(),
         );
-        let (pair, mut jets) = (pair.unwrap(), Vec::new());
-        pair.sample(&[1.5, 60.0], 3, &mut jets);
+        let pair = pair.unwrap();
+        let jets = pair.sample(&[1.5, 60.0], 3);
         let growing = jets[6].re.log2() + pair.halvings[0];
         let falling = jets[3].re.log2() + pair.halvings[1];
         assert!((growing - l * 60_f64.log2()).abs() < 1e-10);

@@ -66,11 +66,21 @@ pub(super) struct Band<V, F = Complex<V>> {
 }
 
 impl<V: Lanes> Band<V> {
+    /// The band at k = `start` + `direction` n, times `scale`. It is then a n² + b n + c.
     #[inline(always)]
-    pub fn at(&self, k: Complex<V>) -> Complex<V> {
-        self.a
-            .mul_add(k - Complex::integer(1), self.b)
-            .mul_add(k, self.c)
+    pub fn along(&self, start: Complex<V>, direction: i32, scale: Complex<V>) -> Self {
+        let slope = self.a.mul_add(start - Complex::integer(1), self.b);
+        Self {
+            a: self.a * scale,
+            b: self.a.mul_add(start, slope).scale(V::integer(direction)) * scale,
+            c: slope.mul_add(start, self.c) * scale,
+        }
+    }
+
+    /// The value of such a polynomial.
+    #[inline(always)]
+    pub fn at(&self, n: V) -> Complex<V> {
+        self.a.scale_add(n, self.b).scale_add(n, self.c)
     }
 }
 
@@ -157,33 +167,25 @@ impl<V: Lanes, const N: usize, F: Factor<V>> Equation<V, N, F> {
     }
 }
 
-/// The Taylor series of a solution about an ordinary point, in powers of x/step.
+/// How the terms of a Taylor series in powers of x/step follow from each other, about an ordinary point.
 ///
 /// n(n − 1) times term n is the sum over j of `weight[j]` times term n − 1 − j. The weights are the
 /// bands over the leading coefficient. They are quadratic in n, so two additions advance each.
 #[derive(Clone, Copy)]
-pub(super) struct Taylor<V, const N: usize, F = Complex<V>> {
-    weight: [Complex<V>; N],
+pub(super) struct Recurrence<V, const N: usize, F = Complex<V>> {
+    pub weight: [Complex<V>; N],
     change: [F; N],
     curvature: [F; N],
-    /// The last terms, newest first.
-    pub terms: [Complex<V>; N],
 }
 
-impl<V: Lanes, const N: usize, F: Factor<V>> Taylor<V, N, F> {
-    /// The first two terms of the solution with this value and derivative where `local` has x = 0.
+impl<V: Lanes, const N: usize, F: Factor<V>> Recurrence<V, N, F> {
+    /// That for n = 2, where `local` has x = 0.
     #[inline(always)]
-    pub fn new(
-        local: &Equation<V, N, F>,
-        step: F,
-        value: Complex<V>,
-        derivative: Complex<V>,
-    ) -> Self {
-        let mut series = Self {
+    pub fn new(local: &Equation<V, N, F>, step: F) -> Self {
+        let mut recurrence = Self {
             weight: [Complex::integer(0); N],
             change: [F::whole(0); N],
             curvature: [F::whole(0); N],
-            terms: [Complex::integer(0); N],
         };
         let mut scale = -local.second[0].inverse();
         for j in 0..N {
@@ -191,41 +193,72 @@ impl<V: Lanes, const N: usize, F: Factor<V>> Taylor<V, N, F> {
             let (band, k) = (local.band(j), 1 - j as i32);
             let (a, b) = (band.a * scale, band.b * scale);
             let slope = a.times_real(V::integer(k - 1), b);
-            series.weight[j] = slope
+            recurrence.weight[j] = slope
                 .times_real(V::integer(k), F::whole(0))
                 .plus(scale.times(band.c));
-            series.change[j] = a.times_real(V::integer(2 * k), b);
-            series.curvature[j] = a + a;
+            recurrence.change[j] = a.times_real(V::integer(2 * k), b);
+            recurrence.curvature[j] = a + a;
         }
-        (series.terms[0], series.terms[1]) = (step.times(derivative), value);
-        series
+        recurrence
+    }
+
+    /// Goes on to the next n.
+    #[inline(always)]
+    pub fn advance(&mut self) {
+        for j in 0..N {
+            self.weight[j] = self.change[j].plus(self.weight[j]);
+            if j + 1 < N {
+                self.change[j] = self.change[j] + self.curvature[j];
+            }
+        }
+    }
+}
+
+/// The series of one solution.
+#[derive(Clone, Copy)]
+pub(super) struct Taylor<V, const N: usize> {
+    recurrence: Recurrence<V, N>,
+    /// The last terms, newest first.
+    pub terms: [Complex<V>; N],
+}
+
+impl<V: Lanes, const N: usize> Taylor<V, N> {
+    /// The first two terms of the solution that is 1 with this slope where `local` has x = 0.
+    #[inline(always)]
+    pub fn new(local: &Equation<V, N>, step: Complex<V>, slope: Complex<V>) -> Self {
+        let mut terms = [Complex::integer(0); N];
+        (terms[0], terms[1]) = (slope * step, Complex::integer(1));
+        Self {
+            recurrence: Recurrence::new(local, step),
+            terms,
+        }
     }
 
     /// The next term. `reciprocal` is one over its n(n − 1).
     #[inline(always)]
     pub fn advance(&mut self, reciprocal: V) -> Complex<V> {
-        let mut term = self.weight[N - 1] * self.terms[N - 1];
-        self.weight[N - 1] = self.change[N - 1].plus(self.weight[N - 1]);
+        let mut term = self.recurrence.weight[N - 1] * self.terms[N - 1];
         for j in (0..N - 1).rev() {
-            term = self.weight[j].mul_add(self.terms[j], term);
-            self.weight[j] = self.change[j].plus(self.weight[j]);
-            self.change[j] = self.change[j] + self.curvature[j];
+            term = self.recurrence.weight[j].mul_add(self.terms[j], term);
             self.terms[j + 1] = self.terms[j];
         }
+        self.recurrence.advance();
         self.terms[0] = term.scale(reciprocal);
         self.terms[0]
     }
-}
 
-impl<V: Lanes, const N: usize> Taylor<V, N> {
     /// The same in the next cheaper type.
     #[inline(always)]
     pub fn coarse(&self) -> Taylor<V::Coarse, N> {
+        let Recurrence {
+            weight,
+            change,
+            curvature,
+        } = &self.recurrence;
         let mut parts = [[Complex::integer(0); N]; 4];
-        for (coarse, fine) in
-            parts
-                .iter_mut()
-                .beside([&self.weight, &self.change, &self.curvature, &self.terms])
+        for (coarse, fine) in parts
+            .iter_mut()
+            .beside([weight, change, curvature, &self.terms])
         {
             for j in 0..N {
                 coarse[j] = fine[j].coarse();
@@ -233,9 +266,11 @@ impl<V: Lanes, const N: usize> Taylor<V, N> {
         }
         let [weight, change, curvature, terms] = parts;
         Taylor {
-            weight,
-            change,
-            curvature,
+            recurrence: Recurrence {
+                weight,
+                change,
+                curvature,
+            },
             terms,
         }
     }

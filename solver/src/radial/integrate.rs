@@ -7,7 +7,8 @@ use super::normalized::Normalized;
 use super::path::{Planner, Waypoint};
 use super::series::{Boundary, End, Reciprocals, boundary_series, taylor_step};
 use crate::Error;
-use crate::number::{Arithmetic, Complex, Lanes, Real};
+use crate::buffer::Buffer;
+use crate::number::{Arithmetic, Complex, DoubleLanes, Lanes, Real};
 
 /// No route is longer. Only a radius far in the wave zone, or very near an extremal horizon, comes close.
 const MOST_STEPS: usize = 100_000;
@@ -15,6 +16,18 @@ const MOST_STEPS: usize = 100_000;
 /// A static mode outgrows the others only as a power of x. In the widest type its route would leave
 /// the range of a double before any slope will do, so from here it takes the series at infinity.
 const FURTHEST: f64 = 1e40;
+
+/// A step may cancel this share of the spare bits. Longer ones take more terms than they save.
+const SPARE_SHARE_OF_A_STEP: f64 = 0.25;
+const MOST_SPARE_BITS: u32 = 40;
+/// A short series costs less than setting it up, so with few bits the steps are no shorter than this.
+const LEAST_OUTWARD_ACTION: f64 = 12.0;
+const LEAST_INWARD_ACTION: f64 = 6.0;
+/// A step inwards over the distance to the singular point. From ½ on the series would diverge.
+const INWARD_REACH: f64 = 0.27;
+const HORIZON_REACH: f64 = 0.45;
+/// Each spare bit adds this share to both.
+const STRETCH_PER_SPARE_BIT: f64 = 0.009;
 
 /// What is wanted of a solution.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +42,7 @@ impl Goal {
     pub const SLOPE: Self = Self::Slope { trust: 0.97 };
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Homogeneous<V: Lanes> {
     pub slope: Complex<V>,
     /// The error of the slope, in units of the round-off.
@@ -57,19 +71,6 @@ fn damping<V: Lanes>(y: V::Rough) -> V::Rough {
     factor
 }
 
-/// The least lane.
-#[inline(always)]
-fn least<R: Lanes<Scalar = f64>>(lanes: R) -> f64 {
-    let mut least = f64::INFINITY;
-    for lane in 0..R::COUNT {
-        least = least.min(lanes.lane(lane));
-    }
-    least
-}
-
-/// Space for the waypoints, kept from one solution to the next.
-pub(crate) type Route<V> = Vec<Waypoint<<V as Lanes>::Rough>>;
-
 /// Where a waypoint lies. Only the first, at `x`, needs all the digits.
 #[inline(always)]
 fn position<V: Lanes>(route: &[Waypoint<V::Rough>], place: usize, x: V) -> Complex<V> {
@@ -79,6 +80,18 @@ fn position<V: Lanes>(route: &[Waypoint<V::Rough>], place: usize, x: V) -> Compl
     }
 }
 
+/// The bits of round-off that series which are cut off at `bits` leave for cancellation.
+fn spare_bits<V: Lanes>(bits: u32) -> f64 {
+    f64::from((V::Scalar::BITS - bits).min(MOST_SPARE_BITS))
+}
+
+/// The error of a sum in units of its cut-off. The `loss` inflates only the type's round-off, which
+/// is the share `kept` of that.
+#[inline(always)]
+fn in_units<R: Lanes>(loss: R, kept: R) -> R {
+    (loss * kept).max(loss.min(R::integer(1)))
+}
+
 /// Fills `route` from `x` outwards, and sums the series at its end unless a guess will do there.
 fn plan<V: Lanes, const N: usize>(
     equation: &Equation<V, N>,
@@ -86,10 +99,11 @@ fn plan<V: Lanes, const N: usize>(
     x: V,
     goal: Goal,
     bits: u32,
-    route: &mut Route<V>,
+    route: &mut Buffer<Waypoint<V::Rough>>,
 ) -> Result<Option<Boundary<V>>, Error> {
     let precision = f64::from(bits) * LN_2;
     let loss = f64::from(V::Scalar::BITS) * LN_2 / 36.0;
+    let stretch = 1.0 + STRETCH_PER_SPARE_BIT * spare_bits::<V>(bits);
     let tolerance = V::Scalar::power_of_two(-(bits as i32));
     V::vectorize(
         #[inline(always)]
@@ -98,16 +112,21 @@ fn plan<V: Lanes, const N: usize>(
                 equation: equation.rough(),
                 end,
                 precision,
-                loss,
+                loss: loss + SPARE_SHARE_OF_A_STEP * spare_bits::<V>(bits) * LN_2,
+                action_per_step: (precision / 3.0).max(match end {
+                    End::Horizon => LEAST_INWARD_ACTION,
+                    End::Infinity => LEAST_OUTWARD_ACTION,
+                }),
+                inward_reach: INWARD_REACH * stretch,
+                horizon_reach: HORIZON_REACH * stretch,
                 tapers: goal != Goal::Value,
             };
-            route.clear();
             let mut here = planner.start(x.rough());
             let mut retry_at = V::Rough::integer(0);
             while route.len() < MOST_STEPS && here.action.all_at_most(Lanes::constant(f64::MAX)) {
                 route.push(here);
                 if let Goal::Slope { trust } = goal
-                    && 2.0 * trust * least(here.action) > precision
+                    && 2.0 * trust * here.action.least() > precision
                 {
                     return Ok(None);
                 }
@@ -116,7 +135,7 @@ fn plan<V: Lanes, const N: usize>(
                 } else {
                     here.x.norm()
                 };
-                if (goal == Goal::Value || end == End::Horizon || least(distance) > FURTHEST)
+                if (goal == Goal::Value || end == End::Horizon || distance.least() > FURTHEST)
                     && retry_at.all_at_most(distance)
                     && planner.is_near_end(&here)
                 {
@@ -124,9 +143,10 @@ fn plan<V: Lanes, const N: usize>(
                     let spare = if goal == Goal::Value {
                         0.0
                     } else {
-                        least(here.action).max(0.0)
+                        here.action.least().max(0.0)
                     };
-                    let allowed = Lanes::constant((2.0 * loss + spare.min(6.0)).exp());
+                    let allowed = 2.0 * loss + spare.min(6.0) + spare_bits::<V>(bits) * LN_2;
+                    let allowed = Lanes::constant(allowed.exp());
                     match boundary_series(equation, end, position, tolerance) {
                         Some(series) if series.sum.loss.all_at_most(allowed) => {
                             return Ok(Some(series));
@@ -143,6 +163,7 @@ fn plan<V: Lanes, const N: usize>(
 
 /// Solves the equation at `x`, with the boundary condition of `end`. Series are cut off at `bits`,
 /// which is then the round-off in whose units the errors are given.
+#[inline(always)]
 pub(crate) fn solve<V: Lanes, const N: usize>(
     equation: &Equation<V, N>,
     reciprocals: &Reciprocals<V::Scalar>,
@@ -150,9 +171,28 @@ pub(crate) fn solve<V: Lanes, const N: usize>(
     x: V,
     goal: Goal,
     bits: u32,
-    route: &mut Route<V>,
 ) -> Result<Homogeneous<V>, Error> {
-    let boundary = plan(equation, end, x, goal, bits, route)?;
+    match follow(equation, reciprocals, end, x, goal, bits) {
+        // With all bits the steps are more cautious.
+        Err(_) if bits < V::Scalar::BITS => {
+            follow(equation, reciprocals, end, x, goal, V::Scalar::BITS)
+        }
+        found => found,
+    }
+}
+
+#[inline(never)]
+fn follow<V: Lanes, const N: usize>(
+    equation: &Equation<V, N>,
+    reciprocals: &Reciprocals<V::Scalar>,
+    end: End,
+    x: V,
+    goal: Goal,
+    bits: u32,
+) -> Result<Homogeneous<V>, Error> {
+    let mut route = Buffer::new();
+    let boundary = plan(equation, end, x, goal, bits, &mut route)?;
+    let (route, kept) = (&*route, V::Rough::splat((-spare_bits::<V>(bits)).exp2()));
     V::vectorize(
         #[inline(always)]
         || {
@@ -161,9 +201,10 @@ pub(crate) fn solve<V: Lanes, const N: usize>(
             let (mut slope, mut error) = (Complex::from_rough(last.slope), V::Rough::integer(0));
             let mut value = Normalized::one();
             if let Some(boundary) = &boundary {
-                (slope, error) = (boundary.sum.slope, boundary.sum.loss);
+                (slope, error) = (boundary.sum.slope, in_units(boundary.sum.loss, kept));
                 if goal == Goal::Value {
                     value = Normalized::at_boundary(boundary, from);
+                    value.error = value.error * kept;
                 }
             }
             let mut drift = error;
@@ -172,7 +213,7 @@ pub(crate) fn solve<V: Lanes, const N: usize>(
                 let to = position(route, place, x);
                 let spare_bits = match goal {
                     Goal::Slope { trust } => {
-                        (2.0 * trust * least(near.action) / LN_2).max(1.0) as i32
+                        (2.0 * trust * near.action.least() / LN_2).max(1.0) as i32
                     }
                     Goal::Value => 0,
                 };
@@ -182,10 +223,12 @@ pub(crate) fn solve<V: Lanes, const N: usize>(
                 let before = error;
                 error = error.mul_add(
                     damping::<V>((far.action - near.action) * V::Rough::integer(2)),
-                    sum.loss,
+                    in_units(sum.loss, kept),
                 );
                 if goal == Goal::Value {
-                    drift = drift + before.max(error) + (slope.rough() * (near.x - far.x)).norm();
+                    drift = drift
+                        + before.max(error)
+                        + (slope.rough() * (near.x - far.x)).norm() * kept;
                     value.multiply(sum.value);
                 }
                 (from, slope) = (to, sum.slope);

@@ -4,10 +4,9 @@ mod dense;
 mod equation;
 mod integrate;
 mod normalized;
+mod panel;
 mod path;
 mod series;
-
-use std::cell::RefCell;
 
 use selfforce_expressions::Prepared;
 use selfforce_expressions::kernels::{
@@ -19,7 +18,7 @@ use crate::number::{Complex, Lanes, Real, Wide};
 use crate::{Error, RadialForm};
 pub(crate) use dense::{DenseEquation, DensePair, Purpose};
 pub(crate) use equation::Equation;
-pub(crate) use integrate::{Goal, Homogeneous, Route, solve};
+pub(crate) use integrate::{Goal, Homogeneous, solve};
 pub(crate) use series::{End, Reciprocals};
 
 /// The solution that is ingoing at the horizon, and the one that is outgoing at infinity.
@@ -41,7 +40,6 @@ pub(crate) struct RadialDegree<'a, V: Lanes> {
     radial: &'a Radial<V>,
     equation: Staged<V>,
     slope: Staged<V>,
-    route: RefCell<Route<V>>,
 }
 
 impl<V: Lanes> Radial<V> {
@@ -76,7 +74,6 @@ impl<V: Lanes> Radial<V> {
             radial: self,
             equation: Staged::new(&self.equation, l),
             slope: Staged::new(&self.slope, l),
-            route: RefCell::new(Vec::with_capacity(16)),
         }
     }
 }
@@ -87,8 +84,8 @@ impl<V: Lanes> RadialDegree<'_, V> {
         equation: &Equation<V, N>,
         goal: Goal,
     ) -> Result<Pair<V>, Error> {
-        let (radial, route) = (self.radial, &mut self.route.borrow_mut());
-        let mut solve = |end: End| {
+        let radial = self.radial;
+        let solve = |end: End| {
             integrate::solve(
                 equation,
                 &radial.reciprocals,
@@ -96,7 +93,6 @@ impl<V: Lanes> RadialDegree<'_, V> {
                 radial.x,
                 goal,
                 V::Scalar::BITS,
-                route,
             )
         };
         Ok([solve(End::Horizon)?, solve(End::Infinity)?])

@@ -1,14 +1,14 @@
 //! The value of a solution that is normalized at its end, which may lie far outside the range of a double.
 
-use std::f64::consts::LN_2;
-
 use super::series::Boundary;
-use crate::number::{Arithmetic, Complex, Lanes, Real, Size, Wide};
+use crate::number::logarithm::{complex_ln, exp_doubled, rough_log2};
+use crate::number::{Arithmetic, Complex, Lanes, Real, Size, UnitCircle, Wide};
 
 /// The mantissa is kept within this factor of 1.
 const MANTISSA_RANGE: f64 = 1e30;
 
 /// `mantissa * 2^binary_exponent * base^power` in each lane.
+#[derive(Clone, Copy)]
 pub(crate) struct Normalized<V: Lanes> {
     mantissa: Complex<V>,
     binary_exponent: V::Rough,
@@ -37,8 +37,7 @@ impl<V: Lanes> Normalized<V> {
         // The first term vanishes for a static or a corotating mode. Round-off stands in for it.
         let least = V::splat(V::Scalar::power_of_two(-(Wide::<V>::BITS.min(500) as i32)));
         let stand_in = (least - boundary.first_term.size()).max(V::integer(0));
-        let distance = x.size().rough();
-        let logarithm = V::Rough::from_fn(|lane| 2.0 + distance.lane(lane).log2().abs());
+        let logarithm = V::Rough::integer(2) + rough_log2(x.size().rough()).abs();
         let mut value = Self {
             base: x,
             power: boundary.exponent,
@@ -94,22 +93,20 @@ impl<V: Lanes> Normalized<V> {
     }
 
     /// One over the value. It underflows quietly.
-    pub fn reciprocal(&self) -> Complex<V> {
-        let of_lane = |lane: usize| {
-            if V::Scalar::BITS > f64::MANTISSA_DIGITS {
-                return self.wide(lane).0.recip().map(V::Scalar::narrow);
-            }
-            let [mantissa, base, power] = [self.mantissa, self.base, self.power].map(|z| {
-                num_complex::Complex64::new(z.re.lane(lane).rough(), z.im.lane(lane).rough())
-            });
-            // At high frequency the power alone would overflow.
-            let logarithm = -power * base.ln();
-            let doublings = (logarithm.re / LN_2).round();
-            let value = (logarithm - doublings * LN_2).exp() / mantissa
-                * (doublings - self.binary_exponent.lane(lane)).exp2();
-            Complex::from(value).map(V::Scalar::constant)
-        };
-        let lanes: Vec<Complex<V::Scalar>> = (0..V::COUNT).map(of_lane).collect();
-        Complex::from_fn(|lane| lanes[lane])
+    pub fn reciprocal(&self, circle: &UnitCircle<V::Scalar>) -> Complex<V> {
+        if const { V::Scalar::BITS > f64::MANTISSA_DIGITS } {
+            let of_lane = |lane: usize| self.wide(lane).0.recip().map(V::Scalar::narrow);
+            let lanes: Vec<Complex<V::Scalar>> = (0..V::COUNT).map(of_lane).collect();
+            return Complex::from_fn(|lane| lanes[lane]);
+        }
+        V::vectorize(
+            #[inline(always)]
+            || {
+                let logarithm = -self.power.rough() * complex_ln(self.base.rough());
+                let turns = V::from_rough(logarithm.im) * V::splat(circle.turns_per_radian);
+                let size = exp_doubled(logarithm.re, -self.binary_exponent);
+                (circle.point(turns) / self.mantissa).scale(V::from_rough(size))
+            },
+        )
     }
 }

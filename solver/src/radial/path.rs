@@ -8,11 +8,12 @@ use super::equation::Equation;
 use super::series::End;
 use crate::number::{Beside, Complex, Lanes};
 
-/// A step's length over the distance to the singular point, going outwards and inwards.
+/// A step's length over the distance to the singular point, going outwards.
 const OUTWARD_REACH: f64 = 0.75;
-const INWARD_REACH: f64 = 0.27;
 /// Tilts the outward route off the real axis, so that it passes above the turning point.
 const CLIMB: f64 = 0.3;
+/// The series at infinity is tried where 2|ωx| exceeds the precision by this. Nearer in it would often fail.
+const FAR_ZONE_MARGIN: f64 = 12.0;
 /// Further than this from the horizon, steps are cheaper than trying an asymptotic series.
 const THROAT: f64 = 0.1;
 
@@ -41,6 +42,12 @@ pub(super) struct Planner<R, const N: usize> {
     pub precision: f64,
     /// The logarithm of the cancellation to allow in a step.
     pub loss: f64,
+    /// The most that a solution may turn or grow in a step, and the longest step inwards over the
+    /// distance to the singular point.
+    pub action_per_step: f64,
+    pub inward_reach: f64,
+    /// The share of its radius of convergence within which the series at the horizon is summed.
+    pub horizon_reach: f64,
     /// Whether steps may lose more where the action will damp it.
     pub tapers: bool,
 }
@@ -116,13 +123,13 @@ impl<R: Lanes<Scalar = f64>, const N: usize> Planner<R, N> {
         let cancellation = from.slope.norm() + from.slope.real_product(from.direction);
         R::integer(1)
             / (cancellation / (R::splat(self.loss) + spare))
-                .max(from.steepest * R::splat(3.0 / self.precision))
+                .max(from.steepest * R::splat(1.0 / self.action_per_step))
     }
 
     #[inline(always)]
     fn advance(&self, from: &Waypoint<R>) -> Waypoint<R> {
         let reach = match self.end {
-            End::Horizon => from.x.re * R::splat(INWARD_REACH),
+            End::Horizon => from.x.re * R::splat(self.inward_reach),
             End::Infinity => from.x.norm().mul_add(
                 R::splat(0.5),
                 from.x.real_product(from.direction.conj()) * R::splat(OUTWARD_REACH - 0.5),
@@ -151,7 +158,7 @@ impl<R: Lanes<Scalar = f64>, const N: usize> Planner<R, N> {
             End::Horizon => {
                 let waves = (self.equation.first[0].im / second[2].re).abs();
                 let asymptotic = (waves / R::splat(self.precision + 6.0)).min(R::splat(THROAT));
-                distance.all_at_most((gap * R::splat(0.45)).max(asymptotic))
+                distance.all_at_most((gap * R::splat(self.horizon_reach)).max(asymptotic))
             }
             // An asymptotic series reaches exp(-2|ωx|). A static mode's converges.
             End::Infinity => {
@@ -162,7 +169,7 @@ impl<R: Lanes<Scalar = f64>, const N: usize> Planner<R, N> {
                     }
                 }
                 let far_enough = waves.all_at_most(R::integer(0))
-                    || R::splat(self.precision + 6.0).all_at_most(waves * distance);
+                    || R::splat(self.precision + FAR_ZONE_MARGIN).all_at_most(waves * distance);
                 far_enough && (gap * R::integer(8)).all_at_most(distance)
             }
         }

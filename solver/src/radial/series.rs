@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::equation::{Band, Equation, Taylor};
-use crate::number::{Arithmetic, Beside, Complex, Lanes, Real};
+use crate::number::{Arithmetic, Beside, Complex, DoubleLanes, Lanes, Real};
 
 /// The factors 1/(n(n-1)), for as many terms as a convergent series can need.
 pub(crate) struct Reciprocals<T> {
@@ -167,7 +167,7 @@ pub(super) fn taylor_step<V: Lanes, const N: usize>(
         #[inline(always)]
         || {
             let step = to - from;
-            let series = Taylor::new(&equation.about(from), step, Complex::integer(1), slope);
+            let series = Taylor::new(&equation.about(from), step, slope);
             let series = PartialSum {
                 series,
                 sums: [series.terms[0] + series.terms[1], series.terms[0]],
@@ -191,6 +191,9 @@ pub(super) fn taylor_step<V: Lanes, const N: usize>(
         },
     )
 }
+
+/// An asymptotic series is given up this many terms after it should have turned.
+const SPARE_TERMS: f64 = 6.0;
 
 /// Where a solution's boundary condition is set.
 #[derive(Clone, Copy, PartialEq)]
@@ -247,6 +250,21 @@ fn leading_behaviour<V: Lanes, const N: usize>(
     (bands, middle - (middle * middle - c / a).sqrt())
 }
 
+/// The terms of an asymptotic series grow for good from about here on, in some lane.
+#[inline(always)]
+fn last_falling_term<V: Lanes, const N: usize>(weights: &[Band<V>; N]) -> u32 {
+    // The ratio of two terms is about (a n² + c)/(b n), unless a static mode gives it a limit.
+    if !weights[0].a.size().all_at_most(V::integer(0)) {
+        return u32::MAX;
+    }
+    let [a, b, c] = [weights[1].a, weights[0].b, weights[1].b].map(
+        #[inline(always)]
+        |z| z.rough().norm(),
+    );
+    let reach = (b + c) / a + (weights[1].c.rough().norm() / a).sqrt();
+    (reach.greatest() + SPARE_TERMS) as u32
+}
+
 /// Sums the solution that is analytic at the horizon, or a pure power at infinity. The coefficient
 /// of x^k follows from Σ_j band_j(k ∓ j) c(k ∓ j) = 0, and the exponent is a root of band_0.
 /// Gives `None` if the terms do not fall below `tolerance`.
@@ -263,48 +281,60 @@ pub(super) fn boundary_series<V: Lanes, const N: usize>(
         #[inline(always)]
         || {
             let (bands, exponent) = leading_behaviour(equation, end);
-            let (variable, direction) = if end == End::Horizon {
-                (x, Complex::integer(1))
-            } else {
-                (x.recip(), Complex::integer(-1))
+            let (variable, direction) = match end {
+                End::Horizon => (x, 1),
+                End::Infinity => (x.recip(), -1),
             };
-            let (one, tolerance) = (Complex::<V>::integer(1), V::splat(tolerance));
+            // What multiplies term n − j, as a polynomial in n.
+            let (one, mut weights) = (Complex::<V>::integer(1), bands);
+            let mut scale = -one;
+            for (j, weight) in weights.iter_mut().enumerate() {
+                *weight = weight.along(
+                    exponent - Complex::integer(direction * j as i32),
+                    direction,
+                    scale,
+                );
+                scale = if j == 0 { variable } else { scale * variable };
+            }
             let mut terms = [Complex::integer(0); N];
             terms[0] = one;
-            let (mut first_term, mut value, mut derivative, mut peak, mut k) =
-                (one, one, exponent, one.re, exponent);
-            for n in 1..8 * V::Scalar::BITS + 4 * crate::MAX_LMAX {
-                k = k + direction;
-                let (mut term, mut earlier) = (
-                    Complex::integer(0),
-                    k - direction.scale(V::integer(N as i32)),
-                );
+            let (mut first_term, mut value, mut moment, mut peak) =
+                (one, one, Complex::integer(0), one.re);
+            let (tolerance, mut n) = (V::splat(tolerance), V::integer(0));
+            let last = if end == End::Infinity {
+                last_falling_term(&weights)
+            } else {
+                u32::MAX
+            };
+            for count in 1..last.min(8 * V::Scalar::BITS + 4 * crate::MAX_LMAX) {
+                n = n + one.re;
+                let mut term = weights[N - 1].at(n) * terms[N - 2];
                 for j in (1..N).rev() {
-                    earlier = earlier + direction;
-                    term = bands[j].at(earlier).mul_add(terms[j - 1], term) * variable;
+                    if j < N - 1 {
+                        term = weights[j].at(n).mul_add(terms[j - 1], term);
+                    }
                     terms[j] = terms[j - 1];
                 }
-                let divisor = -bands[0].at(k);
-                if n <= RESONANCE && end == End::Horizon {
-                    for part in
-                        terms
-                            .iter_mut()
-                            .chain([&mut first_term, &mut value, &mut derivative])
-                    {
-                        *part = *part * divisor;
+                let divisor = weights[0].at(n);
+                if count <= RESONANCE && end == End::Horizon {
+                    for term in &mut terms[1..] {
+                        *term = *term * divisor;
                     }
+                    (first_term, value, moment) =
+                        (first_term * divisor, value * divisor, moment * divisor);
                     peak = peak * divisor.size();
                     terms[0] = term;
                 } else {
                     terms[0] = term / divisor;
                 }
-                value = value + terms[0];
-                derivative = terms[0].mul_add(k, derivative);
+                (value, moment) = (value + terms[0], terms[0].scale_add(n, moment));
+                if count <= RESONANCE || count % 2 == 1 {
+                    continue;
+                }
                 let size = terms[0].size().max(terms[1].size());
-                peak = peak.max(size);
-                if n > RESONANCE
-                    && (size * V::integer(n as i32)).all_at_most(tolerance * value.size())
-                {
+                peak = peak.max(size).max(terms[2].size());
+                if (size * n).all_at_most(tolerance * value.size()) {
+                    let derivative = exponent.mul_add(value, moment.scale(V::integer(direction)));
                     let sum = Sum {
                         value,
                         slope: derivative / (value * x),

@@ -109,6 +109,7 @@ impl<'a> Search<'a> {
             least_lmax: demand.least_lmax(outlook.has_envelope),
             lmin: demand.lmin,
             checks: true,
+            extrapolates: demand.extrapolates(),
             detailed,
         };
         Self {

@@ -38,6 +38,8 @@ pub(crate) struct Summation {
     pub lmin: Option<u32>,
     /// Whether a fit that contradicts the observable's declaration is an error.
     pub checks: bool,
+    /// Whether the remainder of a flux may be added to it.
+    pub extrapolates: bool,
     /// Whether to list the fitted parameters.
     pub detailed: bool,
 }
@@ -79,6 +81,7 @@ impl Summation {
             lmax,
             lmin: self.lmin,
             may_contradict,
+            extrapolates: self.extrapolates,
             detailed: self.detailed,
         })
     }

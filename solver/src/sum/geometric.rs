@@ -70,3 +70,69 @@ pub(super) fn remainder_under(envelope: &[Size], terms: &[Magnitude]) -> Size {
         * margins::CANCELLATION;
     remainder(&sizes) * Size(share.0.min(0.0))
 }
+
+/// The sum of all later terms, as the geometric series at the last ratio. It is `None` unless the last
+/// few terms fall steadily. `bound` is the [`remainder_under`] their envelope.
+///
+/// Its error follows from how the whole sum has moved as each of the last terms came in.
+pub(super) fn extrapolated<W: Real>(terms: &[Bounded<W>], bound: Size) -> Option<Bounded<W>> {
+    let last: &[Bounded<W>; 4] = terms.last_chunk()?;
+    let ratios = [1, 2, 3].map(|place| last[place].value / last[place - 1].value);
+    let is_clear = |term: &Bounded<W>| Size::of(term.value) > term.error * margins::CLEAR_OF_NOISE;
+    let falls = |ratio: &W| (0.0..margins::SLOWEST_EXTRAPOLATED).contains(&ratio.rough());
+    if !(last.iter().all(is_clear) && ratios.iter().all(falls)) {
+        return None;
+    }
+    let tails = [0, 1, 2]
+        .map(|place| last[place + 1].value * ratios[place] / (W::integer(1) - ratios[place]));
+    let moved = |place: usize| Size::of(tails[place] + last[place + 1].value - tails[place - 1]);
+    let (ratio, slowest) = (
+        ratios[2].rough(),
+        ratios.iter().map(|own| own.rough()).fold(0.0, f64::max),
+    );
+    let drift = moved(2).max(moved(1) * slowest)
+        * (margins::EXTRAPOLATED_DRIFT * slowest / (1.0 - slowest));
+    let noise =
+        (last[3].error * (2.0 - ratio) + last[2].error * ratio) * (ratio / (1.0 - ratio).powi(2));
+    Some(Bounded {
+        value: tails[2],
+        error: drift + noise + bound * margins::EXTRAPOLATED_SHARE,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The remainder after `count` terms, and what is made of it.
+    fn after(count: i32, term: impl Fn(f64) -> f64) -> (f64, Option<Bounded<f64>>) {
+        let bounded = |l: i32| Bounded {
+            value: term(l.into()),
+            error: Size(-60.0),
+        };
+        let terms: Vec<Bounded<f64>> = (2..2 + count).map(bounded).collect();
+        let bound = remainder(&Vec::from_iter(terms.iter().map(Magnitude::of)));
+        (
+            (2 + count..500).map(|l| term(l.into())).sum(),
+            extrapolated(&terms, bound),
+        )
+    }
+
+    #[test]
+    fn an_added_remainder_is_right_to_its_error_and_far_better_than_none() {
+        for (ratio, power) in [(0.1_f64, -2.0), (0.4, -0.5), (0.6, 1.0)] {
+            let (truth, found) = after(12, |l| -ratio.powf(l) * l.powf(power));
+            let found = found.unwrap();
+            assert!(
+                Size::of(found.value - truth) < found.error && found.error < Size::of(truth),
+                "{ratio}"
+            );
+        }
+    }
+
+    #[test]
+    fn none_is_added_to_terms_that_change_sign_or_hardly_fall() {
+        assert!(after(12, |l| (11.5 - l) * 0.3_f64.powf(l)).1.is_none());
+        assert!(after(12, |l| 0.9_f64.powf(l)).1.is_none());
+    }
+}

@@ -35,6 +35,7 @@ pub(super) struct Regularization<'a> {
     pub lmin: Option<u32>,
     /// Whether `lmax` is far enough into the asymptotic range for a fit to contradict a declaration.
     pub may_contradict: bool,
+    pub extrapolates: bool,
     pub detailed: bool,
 }
 
@@ -150,10 +151,10 @@ impl Regularization<'_> {
             Ok((useful.len(), left_out(geometric::remainder(useful))))
         };
         if let Some(envelope) = &series.envelope {
-            return Ok((
-                modes.len(),
-                left_out(geometric::remainder_under(envelope, &magnitudes())),
-            ));
+            let bound = geometric::remainder_under(envelope, &magnitudes());
+            let added = geometric::extrapolated(modes, bound)
+                .filter(|tail| self.extrapolates && tail.error < bound);
+            return Ok((modes.len(), added.unwrap_or(left_out(bound))));
         } else if Part::of(series.observable) == Part::Waves && !series.is_fitted() {
             return exponential();
         }

@@ -28,6 +28,7 @@ fn sum(series: &Series) -> Result<(f64, f64), Error> {
         lmax: 30,
         lmin: None,
         may_contradict: true,
+        extrapolates: false,
         detailed: false,
     };
     job.run::<f64>()

@@ -179,15 +179,26 @@ fn batches(orbit: &Orbit, observables: &str, digits: u32) -> usize {
 
 #[test]
 fn an_orbit_next_to_a_special_one_takes_about_its_neighbours_modes() {
+    // In the last, `x_dot` cancels seven more digits than its neighbour's, which is asked for those.
     for (special, ordinary, observables, digits) in [
-        ("0.9 1e-10 1e-6 1", "0.9 0.1 0.01 1", "flux_total", 4),
-        ("0 1e-6 1e-6 1", "0 0.1 0.01 1", "flux_total", 10),
-        ("0.9 1e-6 1e-6 1", "0.9 0.1 0.01 1", "redshift", 3),
-        ("0.9 5 0.3 0.999999999999", "0.9 5 0.3 1", "flux_total", 6),
-        ("1e-8 3 0.3 0.5", "0.1 3 0.3 0.5", "p_dot,e_dot,x_dot", 4),
+        ("0.9 1e-10 1e-6 1", "0.9 0.1 0.01 1", "flux_total", [4; 2]),
+        ("0 1e-6 1e-6 1", "0 0.1 0.01 1", "flux_total", [10; 2]),
+        ("0.9 1e-6 1e-6 1", "0.9 0.1 0.01 1", "redshift", [3; 2]),
+        (
+            "0.9 5 0.3 0.999999999999",
+            "0.9 5 0.3 1",
+            "flux_total",
+            [6; 2],
+        ),
+        (
+            "1e-8 3 0.3 0.5",
+            "0.1 3 0.3 0.5",
+            "p_dot,e_dot,x_dot",
+            [4, 11],
+        ),
     ] {
-        let [special, ordinary] = [special, ordinary]
-            .map(|elements| batches(&beside_separatrix(elements), observables, digits));
+        let [special, ordinary] = [(special, digits[0]), (ordinary, digits[1])]
+            .map(|(elements, digits)| batches(&beside_separatrix(elements), observables, digits));
         println!("{observables}: {special} against {ordinary}");
         assert!(special < 4 * ordinary, "{special} against {ordinary}");
     }

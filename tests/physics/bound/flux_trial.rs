@@ -127,6 +127,18 @@ fn a_few_random_fluxes_keep_their_error_bars() {
     trial(7, 15, 0.3);
 }
 
+/// In the row m = 2 of the last degree, corotation lies in a valley several windows wide.
+#[test]
+fn the_absorption_beyond_a_wide_valley_is_counted() {
+    let (orbit, mut verdict) = (bound("0.9934151 2.2632831 0.6175848 1"), Verdict::default());
+    let (judge, mut claims) = (Judge::new(&orbit), verdict.claim_degrees(&orbit, 8, 8));
+    claims.drain(..claims.len() - 1);
+    verdict.weigh(&judge, &claims, Extent::of(8), &|extent| {
+        judge.degrees(8, extent, 0.0)
+    });
+    verdict.conclude();
+}
+
 /// The spectra of these reach far below n = 0, since Ω_φ is many times Ω_θ.
 #[test]
 #[ignore = "long"]

@@ -1,8 +1,10 @@
 //! How accurate each degree must be, and what to raise when a sum falls short.
 
+use super::cost::Plan;
 use super::degrees::{Accuracy, Solved};
+use super::task::Problem;
 use super::{BoundModes, Kind};
-use crate::modes::{Gap, ModeSource, Refinement};
+use crate::modes::{Demand, Gap, ModeSource, Refinement};
 use crate::number::{NumberType, Size};
 use crate::values::shortfall::Shortfall;
 use crate::{Error, MAX_BITS};
@@ -10,13 +12,19 @@ use crate::{Error, MAX_BITS};
 /// A row's threshold over a degree's allowance. An inclined orbit has many more rows.
 const EQUATORIAL_SHARE: f64 = 0.1;
 const INCLINED_SHARE: f64 = 0.005;
+/// The thresholds of all rows of a flux add up to this many times its error, unless that would take
+/// one past the second share. About a fifth of each is used.
+const THRESHOLDS_OF_A_FLUX: f64 = 2.1;
+/// The errors of single modes add up along a row, and make one with this window count twice.
+const WINDOW_OF_A_DOUBLE_ROW: f64 = 5.0;
+const MOST_SHARE: f64 = 0.2;
 /// Degrees that only help to estimate a flux's remainder get this many digits of the last one.
 const REMAINDER_DIGITS: f64 = 4.0;
 /// The completion may take this share of the error.
 const COMPLETION_SHARE: f64 = 0.01;
 /// Once the degrees of a flux take the first share of its error, they are held to the second.
-const FLUX_DEGREES_SHARE: f64 = 0.6;
-const TIGHTENED_SHARE: f64 = 0.3;
+const FLUX_DEGREES_SHARE: f64 = 0.85;
+const TIGHTENED_SHARE: f64 = 0.4;
 /// A degree of a fit may exceed its allowance by this factor.
 const FIT_SLACK: f64 = 10.0;
 /// If quieter degrees would shrink a fit's error by this factor, they get `MORE_GUARD_DIGITS`.
@@ -48,17 +56,23 @@ impl Target {
     }
 }
 
+/// A row's threshold over a degree's allowance, if the result is to have so many digits.
+pub(super) fn threshold_share(problem: &Problem<'_>, demand: &Demand, plan: &Plan) -> f64 {
+    match demand.digits {
+        Some(digits) if problem.task.kind == Kind::Waves && demand.extrapolates() => {
+            let rows = problem.row_count(plan)
+                * (1.0 + problem.summary.window() as f64 / WINDOW_OF_A_DOUBLE_ROW);
+            let guard = 10_f64.powf(plan.digits - digits);
+            (THRESHOLDS_OF_A_FLUX * guard / rows).min(MOST_SHARE)
+        }
+        _ if problem.summary.is_inclined() => INCLINED_SHARE,
+        _ => EQUATORIAL_SHARE,
+    }
+}
+
 impl BoundModes<'_> {
     pub(super) fn accuracy(&self) -> Accuracy {
         self.accuracy_for(self.targets.iter().map(Target::allowance).collect())
-    }
-
-    fn threshold_share(&self) -> f64 {
-        if self.problem.summary.is_inclined() {
-            INCLINED_SHARE
-        } else {
-            EQUATORIAL_SHARE
-        }
     }
 
     fn accuracy_for(&self, mut allowances: Vec<Size>) -> Accuracy {
@@ -69,7 +83,7 @@ impl BoundModes<'_> {
         allowances.resize(self.problem.task.observables.len(), Size::INFINITE);
         let thresholds = allowances
             .iter()
-            .map(|&allowance| allowance * self.threshold_share());
+            .map(|&allowance| allowance * self.threshold_share);
         Accuracy {
             truncation: self.degrees.truncation(thresholds.collect(), &allowances),
             allowances,
@@ -182,7 +196,7 @@ impl BoundModes<'_> {
             .iter()
             .map(over_threshold)
             .fold(Size::ZERO, Size::max);
-        let needed = (share / (worst * self.threshold_share()).max(Size::ONE)).digits();
+        let needed = (share / (worst * self.threshold_share).max(Size::ONE)).digits();
         let guard = &mut self.targets[gap.place].guard_digits;
         *guard = guard.max(needed.min(*guard + MORE_GUARD_DIGITS));
         gap.goal * share
@@ -200,7 +214,7 @@ impl BoundModes<'_> {
 
     /// Marks the degrees that exceed the `tolerated` error and can do better, and says if there are any.
     fn mark_too_coarse(&mut self, observable: usize, tolerated: Size) -> bool {
-        let threshold = self.targets[observable].allowance() * self.threshold_share();
+        let threshold = self.targets[observable].allowance() * self.threshold_share;
         let mut any = false;
         for solved in self
             .solved

@@ -15,6 +15,7 @@ pub(super) struct TermSize {
 
 impl TermSize {
     /// The larger of each part.
+    #[inline]
     pub fn max(self, other: &Self) -> Self {
         Self {
             size: self.size.max(other.size),
@@ -72,30 +73,4 @@ pub(super) fn add_all(budgets: &mut [ErrorBudget], others: &[ErrorBudget]) {
     for (budget, other) in budgets.iter_mut().zip(others) {
         budget.add(other);
     }
-}
-
-/// Each observable's budget, from the sizes of its terms in each mode in turn.
-pub(super) fn budgets_of(modes: &[TermSize], observable_count: usize) -> Vec<ErrorBudget> {
-    let of_observable = |observable: usize| {
-        // One logarithm for each sum is much cheaper than one for each term.
-        let sum = |part: fn(&TermSize) -> Size| {
-            let terms = modes[observable..]
-                .iter()
-                .step_by(observable_count)
-                .map(part);
-            let largest = terms.clone().fold(Size::ZERO, Size::max);
-            if largest == Size::ZERO {
-                largest
-            } else {
-                largest * terms.map(|term| (term / largest).0.exp2()).sum::<f64>()
-            }
-        };
-        ErrorBudget {
-            size: sum(|mode| mode.size),
-            omitted: sum(|mode| mode.alias),
-            noise: sum(|mode| mode.noise),
-            variance: sum(|mode| mode.noise * mode.noise),
-        }
-    };
-    (0..observable_count).map(of_observable).collect()
 }

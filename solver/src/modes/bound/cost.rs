@@ -19,6 +19,10 @@ const MOST_LMAX: u32 = 1000;
 const OVERRUN: f64 = 3.0;
 /// The errors of this many degrees of a flux fit within one guard digit.
 const DEGREES_PER_GUARD_DIGIT: f64 = 20.0;
+/// A fit to a chosen `lmax` may do this much better than forecast, and its degrees must not hold it back.
+const LIKELY_MARGIN: f64 = 1.0;
+/// What a flux gains when its remainder is added to it.
+const EXTRAPOLATION_DIGITS: f64 = 1.1;
 /// The degrees of a fit start with this many guard digits, and this share of those asked for.
 const FIT_GUARD_DIGITS: f64 = 2.5;
 const FIT_GUARD_SHARE: f64 = 0.45;
@@ -78,9 +82,14 @@ impl Problem<'_> {
     /// Refuses a request that is out of reach.
     pub fn admit(&self, demand: &Demand) -> Result<Plan, Error> {
         let reach = demand.number.unwrap_or(NumberType::Double).digits() - BOUND_ROUND_OFF_DIGITS;
+        let gain = if self.is_flux() && demand.extrapolates() {
+            EXTRAPOLATION_DIGITS
+        } else {
+            0.0
+        };
         let forecast = self
             .convergence
-            .lmax_for(demand.digits.unwrap_or(reach))
+            .lmax_for(demand.digits.unwrap_or(reach) - gain)
             .ceil() as u32;
         let lmax = demand
             .lmax
@@ -90,7 +99,12 @@ impl Problem<'_> {
             (Some(digits), _) => self.guarded(digits),
             // A wider type was chosen for the sake of the modes themselves.
             (None, Some(number)) if number > NumberType::Double => reach,
-            (None, _) => reach.min(self.guarded(self.convergence.digits_at(lmax))),
+            (None, _) if demand.wants_terms || self.is_flux() => {
+                reach.min(self.guarded(self.convergence.digits_at(lmax)))
+            }
+            (None, _) => {
+                reach.min(self.guarded(self.convergence.likely_digits_at(lmax) + LIKELY_MARGIN))
+            }
         };
         let costly = self.last_summed(demand).unwrap_or(lmax).min(4 * MOST_LMAX);
         let (hours, limit) = (
@@ -171,6 +185,14 @@ impl Problem<'_> {
             INCLINED_SLOWDOWN
         };
         rows * length * mode * slowdown(number) * inclined
+    }
+
+    /// About how many rows (m, k) all degrees have.
+    pub fn row_count(&self, plan: &Plan) -> f64 {
+        let degrees = self.task.field.lowest_degree..=plan.lmax;
+        degrees
+            .map(|l| self.mode_counts(l.into(), plan.digits).0)
+            .sum()
     }
 
     /// About how many rows (m, k) a degree has, and how many modes n each row.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::budget::ErrorBudget;
 use super::checkpoint;
-use super::degree::{DegreeSolver, NewSolver};
+use super::degree::{DegreeSolver, LEAST_BITS, NewSolver};
 use super::task::{Degree, Problem, Truncation};
 use crate::memo::Memo;
 use crate::number::{NumberType, Size};
@@ -20,7 +20,6 @@ const OFF_PLANE_GROWTH: f64 = 1e5;
 const PILOT_BITS: u32 = 32;
 /// That look is taken again, with more bits, unless the terms exceed their round-off by this factor.
 const PILOT_CLEARANCE: f64 = 16.0;
-const LEAST_BITS: f64 = 24.0;
 /// Up to so many bits, the source is factored only to `COARSE_SOURCE_BITS`, which takes fewer terms.
 const COARSE_BITS: u32 = 35;
 const COARSE_SOURCE_BITS: u32 = 40;
@@ -111,7 +110,7 @@ impl<'a> Degrees<'a> {
         };
         let problem = self.problem.clone();
         let new = || (self.problem.task.stopwatch).time(|| number.run(NewSolver { problem, bits }));
-        match &*self.solvers.get(bits, new) {
+        match self.solvers.get(bits, new) {
             Ok(solver) => work(solver.as_ref()),
             Err(error) => Err(error.clone()),
         }
@@ -133,7 +132,7 @@ impl<'a> Degrees<'a> {
             is_planar: !self.problem.summary.is_inclined()
                 && self.pilot.off_plane.iter().zip(&thresholds).all(is_faint),
             thresholds,
-            bits: bits.clamp(LEAST_BITS, MAX_BITS.into()) as u32,
+            bits: bits.clamp(LEAST_BITS.into(), MAX_BITS.into()) as u32,
         }
     }
 

@@ -62,6 +62,8 @@ pub(crate) struct BoundModes<'a> {
     degrees: Degrees<'a>,
     /// For each wanted observable.
     targets: Vec<Target>,
+    /// A row's threshold over a degree's allowance.
+    threshold_share: f64,
     /// From the lowest degree up.
     solved: Vec<Solved>,
     /// Waves have none.
@@ -113,6 +115,7 @@ impl<'a> BoundModes<'a> {
                 pace: PACE,
             },
             targets: pilot.take(task.wanted).map(target).collect(),
+            threshold_share: accuracy::threshold_share(&problem, &demand, &plan),
             problem,
             demand,
             degrees,

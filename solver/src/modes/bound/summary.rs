@@ -7,7 +7,7 @@ use selfforce_expressions::bound::kernels::{corotation, depth};
 use crate::geodesic::{Elements, Frequencies, Geodesic};
 use crate::kernel::degree;
 use crate::modes::Depth;
-use crate::number::{Big, Complex, Lanes};
+use crate::number::{Big, Complex, Lanes, Real};
 use crate::{Error, margins};
 
 /// Below this largest |cos θ|, an orbit has hardly more rows than an equatorial one.
@@ -18,8 +18,6 @@ const SURVEY_INTERVALS: usize = 12;
 const SURVEY_BITS: u32 = 40;
 /// The angular speed of a slightly eccentric orbit varies by up to this many times e.
 const SPEED_SWING: f64 = 4.0;
-/// Samples beyond the fastest turning of a mode's phase.
-const SPARE_INTERVALS: f64 = 5.0;
 
 /// The modes of one degree that share m and k, and differ in n.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,6 +37,14 @@ struct RadialRates {
     spacing: f64,
 }
 
+/// The highest rates at which the parts of a radial integrand turn, in radians for each of the anomaly.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Rates {
+    pub phase: f64,
+    pub solutions: f64,
+    pub whole: f64,
+}
+
 pub(super) struct OrbitSummary {
     pub elements: Elements,
     frequencies: Frequencies<f64>,
@@ -50,22 +56,28 @@ pub(super) struct OrbitSummary {
     period_ratio: f64,
     /// Multiplies the samples of every mode.
     pub oversampling: f64,
+    /// About what each further sample adds to a smooth radial integral. The horizon limits that.
+    pub bits_per_sample: f64,
+    /// The harmonics of Ω_θ that each bit adds to the source: by its poles at r = ±ia cos θ, and by
+    /// the axis, which it feels near the equator.
+    spin_spread: f64,
+    axis_spread: f64,
     rates: Vec<RadialRates>,
     pub depth: Depth,
     /// The distance of the apastron from r = M over that of the periastron.
     pub radius_ratio: f64,
     /// The largest |cos θ|.
     pub tilt: f64,
+    tilt_angle: f64,
 }
 
-/// The least of 4, 6, 8, 12, 16, 24, ... that is at least `count`. Few sizes mean few grids.
+/// The least of 4, 6, 8, 10, 12, 16, 20, 24, 32, ... that is at least `count`. Few sizes mean few grids.
 pub(super) fn grid_size(count: f64) -> usize {
     let power = (count.ceil().max(4.0) as usize).next_power_of_two();
-    if power > 4 && (power / 4 * 3) as f64 >= count {
-        power / 4 * 3
-    } else {
-        power
-    }
+    [power / 8 * 5, power / 4 * 3]
+        .into_iter()
+        .find(|&size| size % 2 == 0 && size as f64 >= count.max(4.0))
+        .unwrap_or(power)
 }
 
 impl OrbitSummary {
@@ -101,12 +113,18 @@ impl OrbitSummary {
             frequency: unit,
         };
         let over_horizon_frame = corotation::evaluate(&kernel, &degree(0), &input).cancellation;
-        let frequencies = geodesic.frequencies()?;
+        let (frequencies, tilt) = (geodesic.frequencies()?, elements.tilt().rough());
+        let [near, far] =
+            [turning.periastron, turning.apastron].map(|r| (r - turning.horizon).rough());
         Ok(Self {
             elements,
             horizon_frequency: (over_horizon_frame / (unit + over_horizon_frame)).rough(),
             period_ratio: geodesic.period_ratio().rough(),
             oversampling: 1.0,
+            bits_per_sample: ((far + near) / (far - near).abs()).min(1e9).acosh() / LN_2,
+            spin_spread: LN_2
+                / (turning.periastron.rough() / (elements.spin.rough().abs() * tilt)).asinh(),
+            axis_spread: LN_2 / (1.0 / tilt).acosh(),
             frequencies: Frequencies {
                 radial: frequencies.radial.rough(),
                 polar: frequencies.polar.rough(),
@@ -122,7 +140,8 @@ impl OrbitSummary {
                     .lapse
                     .rough(),
             },
-            tilt: elements.tilt().rough(),
+            tilt,
+            tilt_angle: tilt.asin(),
         })
     }
 
@@ -181,19 +200,29 @@ impl OrbitSummary {
         [low.round() as i32, high.round() as i32]
     }
 
-    /// The intervals from periastron to apastron at which every other sample still resolves a mode's phase.
-    pub fn radial_intervals(&self, m: i32, n: i32, frequency: f64) -> f64 {
+    /// Those of the modes between two values of n.
+    pub fn radial_rates(&self, row: Row, ends: [i32; 2]) -> Rates {
+        let mut rates = Rates::default();
         if self.elements.is_spherical() {
-            return 1.0;
+            return rates;
         }
-        let rate = |at: &RadialRates| {
-            let phase = f64::from(n)
-                + (frequency * at.time - f64::from(m) * at.azimuth)
-                    / (self.frequencies.radial * self.mean_time);
-            (phase.abs() + frequency * at.tortoise / (self.frequencies.radial * self.mean_time))
-                * at.spacing
-        };
-        (self.rates.iter().map(rate).fold(0.0, f64::max) + SPARE_INTERVALS) * self.oversampling
+        let (radial, m) = (self.frequencies.radial, f64::from(row.m));
+        let per_phase = 1.0 / (radial * self.mean_time);
+        for n in ends {
+            let frequency = self.base_frequency(row) + f64::from(n) * radial;
+            for at in &self.rates {
+                let phase = (f64::from(n) + (frequency * at.time - m * at.azimuth) * per_phase)
+                    .abs()
+                    * at.spacing;
+                let solutions = frequency * at.tortoise * per_phase * at.spacing;
+                rates = Rates {
+                    phase: Lanes::max(rates.phase, phase),
+                    solutions: Lanes::max(rates.solutions, solutions),
+                    whole: Lanes::max(rates.whole, phase + solutions),
+                };
+            }
+        }
+        rates
     }
 
     /// The polar samples that leave a row's aliasing below 2^-bits. Its harmonic holds spherical
@@ -202,16 +231,17 @@ impl OrbitSummary {
         if self.elements.is_equatorial() {
             return 1;
         }
-        let depth = f64::from(bits) * LN_2;
-        // The source has poles at r = ±ia cos θ, and near the equator it feels the axis too.
-        let spin_spread = depth
-            / (self.depth.periastron / (self.elements.spin.rough().abs() * self.tilt)).asinh();
-        let axis_spread = depth / (1.0 / self.tilt).acosh();
+        let [spin_spread, axis_spread] =
+            [self.spin_spread, self.axis_spread].map(|own| own * f64::from(bits));
         // Tilting the plane spreads a harmonic over k as a Bessel function does, up to its degree.
-        let (mut tilt_spread, mut term) = (0.0, 0.0);
-        while term > -depth {
+        let (mut tilt_spread, mut term, least) = (0.0, 1.0, f64::power_of_two(-(bits as i32)));
+        let (argument, widest) = (
+            f64::from(highest) * self.tilt_angle / 2.0,
+            f64::from(2 * highest + 2),
+        );
+        while term >= least && tilt_spread < widest {
             tilt_spread += 1.0;
-            term += (f64::from(highest) * self.tilt.asin() / (2.0 * tilt_spread)).ln();
+            term *= argument / tilt_spread;
         }
         let (near, far) = (
             tilt_spread + spin_spread + axis_spread,

@@ -199,6 +199,13 @@ pub(super) struct Truncation {
     pub bits: u32,
 }
 
+impl Truncation {
+    /// Whether faint modes may take fewer bits. A first look has no thresholds to tell which they are.
+    pub fn adapts(&self) -> bool {
+        self.thresholds[0].is_finite()
+    }
+}
+
 /// The sums over m, k and n for one degree.
 #[derive(Default)]
 pub(super) struct Degree {

@@ -63,6 +63,7 @@ fn a_request_is_refused_by_the_time_that_is_left() {
         lmax: None,
         lmin: None,
         number: None,
+        wants_terms: false,
     };
     let is_admitted = |e: f64, hours: f64| {
         let stopwatch = Stopwatch::new(hours);

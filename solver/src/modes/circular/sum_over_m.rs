@@ -11,7 +11,7 @@ use super::waves::{BatchWaves, WaveKernel, WaveObservables};
 use super::{Degree, Task};
 use crate::kernel::Part;
 use crate::modes::Term;
-use crate::number::{Arithmetic, Complex, Job, Lanes, Real, Size, Tracked, Wide};
+use crate::number::{Arithmetic, Complex, Job, Lanes, Real, Size, Tracked, UnitCircle, Wide};
 use crate::radial::Goal;
 use crate::values::report::{ModeValue, harmonic_mode};
 use crate::{Error, Sides};
@@ -61,7 +61,10 @@ impl Job for Degrees<'_> {
         let mut sum = SumOverM::<V> {
             task,
             solver: ModeSolver::new(&orbit, task.form, lmax)?,
-            waves: radiates.then(|| WaveObservables::new(&orbit)).transpose()?,
+            waves: radiates
+                .then(|| WaveObservables::new(&orbit))
+                .transpose()?
+                .map(|waves| (waves, UnitCircle::new())),
             kernels: kernels.collect(),
             negligible: vec![Size::ZERO; task.observables.len()],
             done: AtomicU64::new(work(lowest..=lmax) - work(first..=lmax)),
@@ -105,7 +108,7 @@ fn in_parallel(
 struct SumOverM<'a, V: Lanes> {
     task: &'a Task<'a>,
     solver: ModeSolver<V>,
-    waves: Option<WaveObservables<Wide<V>>>,
+    waves: Option<Waves<V>>,
     /// For each observable, its own kernel and then those of its terms.
     kernels: Vec<Vec<Summand<Wide<V>>>>,
     /// For each observable, the size below which a wave no longer counts.
@@ -113,6 +116,8 @@ struct SumOverM<'a, V: Lanes> {
     done: AtomicU64,
     total: u64,
 }
+
+type Waves<V> = (WaveObservables<Wide<V>>, UnitCircle<<V as Lanes>::Scalar>);
 
 enum Summand<W> {
     Metric(Prepared<W>),
@@ -196,8 +201,9 @@ impl<V: Lanes> SumOverM<'_, V> {
                 }
             }
             let observables = self.waves.as_ref().filter(|_| radiates);
-            let radiation = observables
-                .map(|observables| BatchWaves::new(observables, l, &batch, task.detailed));
+            let radiation = observables.map(|(observables, circle)| {
+                BatchWaves::new(observables, l, &batch, circle, task.detailed)
+            });
             for (lane, &m) in orders
                 .iter()
                 .enumerate()

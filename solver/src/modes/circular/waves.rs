@@ -12,7 +12,7 @@ use selfforce_expressions::{Prepared, Program, Variant};
 use super::batch::Batch;
 use crate::angular::eigenvalue_error;
 use crate::kernel::{CircularKernels, Role, Staged, run, run_cold};
-use crate::number::{Bounded, Complex, Elementary, Lanes, Real, Size, Tracked, Wide};
+use crate::number::{Bounded, Complex, Elementary, Lanes, Real, Size, Tracked, UnitCircle, Wide};
 use crate::values::report::{ModeValue, Waves};
 use crate::{Error, margins};
 
@@ -210,6 +210,7 @@ impl<'a, V: Lanes> BatchWaves<'a, V> {
         observables: &'a WaveObservables<Wide<V>>,
         l: u32,
         batch: &'a Batch<V>,
+        circle: &UnitCircle<V::Scalar>,
         listed: bool,
     ) -> Self {
         let is_quick = const { V::Scalar::BITS == f64::MANTISSA_DIGITS } && !listed;
@@ -217,7 +218,8 @@ impl<'a, V: Lanes> BatchWaves<'a, V> {
             observables,
             l,
             batch,
-            reciprocals: is_quick.then(|| [0, 1].map(|end| batch.reduced[end].value.reciprocal())),
+            reciprocals: is_quick
+                .then(|| [0, 1].map(|end| batch.reduced[end].value.reciprocal(circle))),
         }
     }
 

@@ -1,11 +1,14 @@
 //! SIMD lanes and the dispatch.
 
 use super::*;
-use crate::number::{DoubleDouble, Job, Lanes, MultiDouble, NumberType, Portable};
+use crate::number::twice::Twice;
+#[cfg(target_arch = "x86_64")]
+use crate::number::x86::{Avx2, Avx512};
+use crate::number::{DoubleDouble, Job, Lanes, MultiDouble, NumberType, Portable, logarithm};
 
-/// Applies every operation to four triples, and gives the results in a form that shows every bit.
+/// Applies every operation to eight triples, and gives the results in a form that shows every bit.
 #[derive(Clone, Copy)]
-struct EveryOperation([[f64; 3]; 4]);
+struct EveryOperation([[f64; 3]; 8]);
 
 impl Job for EveryOperation {
     type Output = Vec<String>;
@@ -32,6 +35,8 @@ impl Job for EveryOperation {
                         a.min(b),
                         V::from_rough(a.rough()),
                         a.with_sign_of(b.max(V::integer(-1))),
+                        V::from_rough(logarithm::exp(a.rough())),
+                        V::from_rough(logarithm::rough_log2(a.rough())),
                     ]
                 },
             );
@@ -47,7 +52,7 @@ impl Job for EveryOperation {
 fn lanes_agree_with_scalars_bit_for_bit() {
     let value = || prop_oneof![4 => -9.0..9.0, 1 => prop::num::f64::ANY];
     let triple = || [value(), value(), value()];
-    for_all(300, [triple(), triple(), triple(), triple()], |triples| {
+    for_all(300, [(); 8].map(|()| triple()), |triples| {
         let job = EveryOperation(triples);
         let portable = [
             job.run::<Portable>(),
@@ -62,6 +67,12 @@ fn lanes_agree_with_scalars_bit_for_bit() {
             job.run::<MultiDouble<f64, 4>>(),
         ];
         assert_eq!(portable, scalar);
+        assert_eq!(job.run::<Twice<Portable>>(), scalar[0]);
+        #[cfg(target_arch = "x86_64")]
+        {
+            assert!(!Avx2::is_supported() || job.run::<Twice<Avx2>>() == scalar[0]);
+            assert!(!Avx512::is_supported() || job.run::<Avx512>() == scalar[0]);
+        }
         for (number, portable) in NumberType::ALL.into_iter().zip(portable) {
             if number.in_use() == number {
                 assert_eq!(portable, number.run(job));

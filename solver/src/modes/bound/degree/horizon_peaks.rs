@@ -1,5 +1,6 @@
 //! The peaks of the horizon flux in (m, k), which the search for rows climbs.
 
+use super::probe::Lead;
 use super::sum_over_mk::SumOverMk;
 use crate::modes::bound::budget::ErrorBudget;
 use crate::modes::bound::summary::Row;
@@ -15,6 +16,7 @@ const CLIMB_DIGITS_PER_DEGREE: f64 = 0.25;
 #[derive(Clone, Copy)]
 struct Peak {
     row: Row,
+    lead: Option<Lead>,
     flux: Size,
 }
 
@@ -46,7 +48,7 @@ impl<'a> HorizonPeaks<'a> {
             .flatten()
     }
 
-    pub fn raise(&mut self, row: Row, budgets: &[ErrorBudget]) {
+    pub fn raise(&mut self, row: Row, lead: Option<Lead>, budgets: &[ErrorBudget]) {
         let ErrorBudget { size, noise, .. } = budgets[self.absorption.horizon];
         let peak = if self.search.summary.is_superradiant(row) {
             &mut self.superradiant
@@ -56,7 +58,14 @@ impl<'a> HorizonPeaks<'a> {
             &mut self.absorbed
         };
         if size > noise && peak.is_none_or(|peak| size > peak.flux) {
-            *peak = Some(Peak { row, flux: size });
+            *peak = Some(Peak {
+                row,
+                lead: lead.map(|lead| Lead {
+                    weight: None,
+                    ..lead
+                }),
+                flux: size,
+            });
         }
     }
 
@@ -68,14 +77,14 @@ impl<'a> HorizonPeaks<'a> {
     }
 
     /// The rows whose neighbours are to be tried.
-    pub fn worth_climbing(&self) -> impl Iterator<Item = Row> {
+    pub fn worth_climbing(&self) -> impl Iterator<Item = (Row, Option<Lead>)> {
         // On an inclined orbit either side of corotation may be the stronger, so any peak vouches for both.
         let climbs_both = !self.search.is_planar && self.known().any(|own| self.may_count(&own));
         let sides = [self.superradiant, self.absorbed].into_iter().flatten();
         sides
             .filter(move |side| climbs_both || self.may_count(side))
             .chain(self.ringing.filter(|ringing| self.may_count(ringing)))
-            .map(|peak| peak.row)
+            .map(|peak| (peak.row, peak.lead))
     }
 
     /// A peak is broad. Where even its top is faint, no rim measures the rest, which is up to l rows

@@ -1,6 +1,9 @@
 //! One degree in one number type: the sum over n in each row, and the sum over the rows (m, k).
 
+mod batches;
+mod effort;
 mod horizon_peaks;
+mod probe;
 mod row;
 mod sum_over_mk;
 mod sum_over_n;
@@ -11,21 +14,21 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::budget::{ErrorBudget, TermSize, budgets_of};
 use super::given::ModeRange;
 use super::mode::ModeSolver;
 use super::summary::Row;
 use super::task::{Degree, Kind, Problem, Truncation};
-use super::terms::absorption::Absorption;
 use super::terms::profile::Profile;
 use super::terms::spectrum::{ListedWave, Listing};
 use super::terms::waves::WaveObservables;
+use crate::buffer::Buffer;
 use crate::geodesic::GUARD_BITS;
-use crate::number::{Arithmetic, Beside, Complex, Job, Lanes, Real, Widest};
+use crate::number::{Arithmetic, Job, Lanes, Real, Widest};
 use crate::{Error, Wave};
-use row::RowSum;
+use batches::{Care, RowSum};
+use effort::Effort;
+pub(super) use effort::LEAST_BITS;
 use sum_over_mk::{SolvedRow, SumOverMk};
-use sum_over_n::SumOverN;
 
 /// Solves the degrees of one orbit, in whatever number type.
 pub(super) trait DegreeSolver: Send + Sync {
@@ -109,63 +112,6 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
         }
     }
 
-    /// Sums one row over n.
-    fn row<'t>(
-        &self,
-        mut sum: RowSum<'_, V>,
-        absorption: Option<&Absorption>,
-        totals: &'t Mutex<Totals<V>>,
-    ) -> Result<SolvedRow<'t>, Error> {
-        let Problem { task, summary, .. } = &*self.problem;
-        let (row, thresholds) = (sum.row, &sum.truncation.thresholds);
-        let nothing = || SolvedRow {
-            budgets: vec![ErrorBudget::default(); thresholds.len()],
-            add: Box::new(|| ()),
-        };
-        let Some(first) = self.modes.first_mode(row, task.kind != Kind::Waves) else {
-            return Ok(nothing());
-        };
-        if let Summand::Along(profile) = &self.summand {
-            sum.field = vec![Complex::integer(0); profile.field_count()];
-        }
-        let budgets = if task.elements.is_spherical() {
-            budgets_of(&self.add_modes(&mut sum, 0, 1)?, thresholds.len())
-        } else {
-            let over_n = SumOverN {
-                first,
-                band: summary.band(row),
-                window: summary.window(),
-                lanes: V::COUNT,
-                thresholds,
-                fades_downwards: task.kind == Kind::Waves,
-                corotation: absorption.and(Some(summary.corotation(row)).filter(|&n| n > first)),
-                absorption,
-            };
-            if over_n.is_out_of_reach(sum.truncation.bits) {
-                return Ok(nothing());
-            }
-            over_n.run(&mut |first, count| self.add_modes(&mut sum, first, count))?
-        };
-        let values = match &self.summand {
-            Summand::Along(profile) => profile.finish(row.m, &sum.field),
-            _ => sum.values,
-        };
-        let waves = sum.waves.unwrap_or_default();
-        let add = Box::new(move || {
-            let mut totals = totals.lock().unwrap_or_else(PoisonError::into_inner);
-            totals.waves.extend(waves);
-            V::vectorize(
-                #[inline(always)]
-                || {
-                    for (total, &value) in totals.values.iter_mut().beside(&values) {
-                        *total = *total + value;
-                    }
-                },
-            );
-        });
-        Ok(SolvedRow { budgets, add })
-    }
-
     /// Sums one degree over its rows. With `lists`, it also gives their waves.
     fn solve(
         &self,
@@ -174,9 +120,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
         lists: bool,
     ) -> Result<(Degree, Vec<ListedWave<T>>), Error> {
         let (task, harmonics) = (&self.problem.task, self.modes.harmonics.degree(l));
-        let zeros = vec![V::integer(0); self.value_count()];
         let totals = Mutex::new(Totals {
-            values: zeros.clone(),
+            values: vec![V::integer(0); self.value_count()],
             waves: Vec::new(),
         });
         let absorption = match &self.summand {
@@ -191,12 +136,26 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
             is_near_field: task.kind != Kind::Waves,
             thresholds: &truncation.thresholds,
         };
-        let mut degree = over_mk.run(&|row| {
-            let sum = RowSum {
-                values: zeros.clone(),
-                waves: lists.then(Vec::new),
-                ..RowSum::new(row, &harmonics, truncation)
+        let care = if lists { Care::Thorough } else { Care::Thrifty };
+        let first = Effort::first(&self.problem, l, truncation.bits);
+        let mut degree = over_mk.run(&|row, lead| {
+            let start = || {
+                RowSum::new(
+                    row,
+                    &harmonics,
+                    truncation,
+                    care,
+                    lead.map_or(first, |lead| lead.effort),
+                )
             };
+            if let (Some(weight), Some(absorption), false) =
+                (lead.and_then(|lead| lead.weight), &absorption, lists)
+                && let Some(budgets) = self.probed(start(), weight, absorption)?
+            {
+                return Ok(SolvedRow::left_out(budgets));
+            }
+            let mut sum = start();
+            sum.waves = lists.then(Vec::new);
             self.row(sum, absorption.as_ref(), &totals)
         })?;
         let Totals { values, waves } = totals.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -224,18 +183,18 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeSolver for Solver<'_, V> {
     fn given(&self, ranges: &[ModeRange], truncation: &Truncation) -> Result<Vec<Degree>, Error> {
         let harmonics = self.modes.harmonics.degree(ranges[0].l);
         let terms = |&ModeRange { m, k, ref n, .. }: &ModeRange| {
-            let mut sum = RowSum::new(Row { m, k }, &harmonics, truncation);
-            let (mut sizes, last) = (Vec::new(), *n.end());
+            let effort = Effort::first(&self.problem, harmonics.l, truncation.bits);
+            let mut sum = RowSum::new(Row { m, k }, &harmonics, truncation, Care::Thorough, effort);
             if let Some(first) = self.modes.first_mode(sum.row, false) {
-                for n in (first.max(*n.start())..=last).step_by(V::COUNT) {
-                    let count = V::COUNT.min((last + 1 - n) as usize);
-                    sizes.extend(self.add_modes(&mut sum, n, count)?);
+                for first in (first.max(*n.start())..=*n.end()).step_by(V::COUNT) {
+                    let count = V::COUNT.min((n.end() + 1 - first) as usize);
+                    let label = sum.label(first, count);
+                    self.add_modes(&mut sum, label, &mut Buffer::new())?;
                 }
             }
-            sizes.extend(truncation.thresholds.iter().map(|_| TermSize::default()));
             Ok(Degree {
-                values: sum.values.iter().map(across_lanes).collect(),
-                budgets: budgets_of(&sizes, truncation.thresholds.len()),
+                values: self.values(&sum).iter().map(across_lanes).collect(),
+                budgets: sum.budgets(),
                 off_plane: Vec::new(),
             })
         };

@@ -11,6 +11,7 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use super::horizon_peaks::HorizonPeaks;
+use super::probe::Lead;
 use crate::modes::bound::budget::{ErrorBudget, add_all};
 use crate::modes::bound::summary::{OrbitSummary, Row};
 use crate::modes::bound::task::Degree;
@@ -24,9 +25,21 @@ const TRANSECT_STEPS: i32 = 8;
 pub(super) struct SolvedRow<'a> {
     /// One for each observable.
     pub budgets: Vec<ErrorBudget>,
+    pub lead: Option<Lead>,
     /// Adds its values to the degree's. Rows are added in a fixed order, so that the sum does not
     /// depend on the threads.
     pub add: Box<dyn FnOnce() + Send + 'a>,
+}
+
+impl SolvedRow<'_> {
+    /// One that adds only to the errors.
+    pub fn left_out(budgets: Vec<ErrorBudget>) -> Self {
+        Self {
+            budgets,
+            lead: None,
+            add: Box::new(|| ()),
+        }
+    }
 }
 
 pub(super) struct SumOverMk<'a> {
@@ -90,23 +103,23 @@ impl SumOverMk<'_> {
         transect.chain(slow_rows).collect()
     }
 
-    fn neighbours(&self, Row { m, k }: Row) -> impl Iterator<Item = Row> {
-        let directions = [(1, 0), (0, 1), (1, -self.sense())];
-        let along = |&(across, up): &(i32, i32)| {
-            [-2, -1, 1, 2].map(|steps| Row {
+    fn neighbours(&self, Row { m, k }: Row) -> impl Iterator<Item = Row> + use<> {
+        let (l, directions) = (self.l, [(1, 0), (0, 1), (1, -self.sense())]);
+        let rows = (0..if self.is_planar { 4 } else { 12 }).map(move |place: usize| {
+            let ((across, up), steps) = (directions[place / 4], [-2, -1, 1, 2][place % 4]);
+            Row {
                 m: m + steps * across,
                 k: k + steps * up,
-            })
-        };
-        let directions = &directions[..if self.is_planar { 1 } else { 3 }];
-        let rows: Vec<Row> = directions.iter().flat_map(along).collect();
-        rows.into_iter().filter(|row| row.m.abs() <= self.l)
+            }
+        });
+        rows.filter(move |row| row.m.abs() <= l)
     }
 
-    /// Gives the degree without its values, which `solve`'s rows add up themselves.
+    /// Gives the degree without its values, which `solve`'s rows add up themselves. Each gets the lead
+    /// of the row from which it was reached.
     pub fn run<'a>(
         &self,
-        solve: &(dyn Fn(Row) -> Result<SolvedRow<'a>, Error> + Sync),
+        solve: &(dyn Fn(Row, Option<Lead>) -> Result<SolvedRow<'a>, Error> + Sync),
     ) -> Result<Degree, Error> {
         let observable_count = self.thresholds.len();
         let mut found = Degree {
@@ -121,23 +134,34 @@ impl SumOverMk<'_> {
             .chain(seeds.iter().copied())
             .chain(self.trial_rows())
             .collect();
-        let mut frontier: Vec<Row> = seen.iter().copied().collect();
+        let mut frontier: Vec<(Row, Option<Lead>)> = seen.iter().map(|&row| (row, None)).collect();
         let mut peaks = HorizonPeaks::new(self);
         while !frontier.is_empty() {
             let solved: Vec<SolvedRow<'a>> = frontier
                 .par_iter()
                 .with_max_len(1)
-                .map(|&row| solve(row))
+                .map(|&(row, lead)| solve(row, lead))
                 .collect::<Result<_, _>>()?;
-            for (row, SolvedRow { mut budgets, add }) in
-                std::mem::take(&mut frontier).into_iter().zip(solved)
+            for (
+                (row, _),
+                SolvedRow {
+                    mut budgets,
+                    lead,
+                    add,
+                },
+            ) in std::mem::take(&mut frontier).into_iter().zip(solved)
             {
                 add();
                 let counts = |(budget, &threshold): (&ErrorBudget, &Size)| {
                     budget.size > threshold.max(budget.noise)
                 };
                 if budgets.iter().zip(self.thresholds).any(counts) {
-                    frontier.extend(self.neighbours(row).filter(|&next| seen.insert(next)));
+                    frontier.extend(self.neighbours(row).filter(|&next| seen.insert(next)).map(
+                        |next| {
+                            let steps = (next.m - row.m).abs().max((next.k - row.k).abs());
+                            (next, lead.map(|lead| lead.at_distance(steps)))
+                        },
+                    ));
                 } else if !seeds.contains(&row)
                     && self.neighbours(row).any(|next| !seen.contains(&next))
                 {
@@ -149,7 +173,7 @@ impl SumOverMk<'_> {
                     }
                 }
                 if let Some(peaks) = &mut peaks {
-                    peaks.raise(row, &budgets);
+                    peaks.raise(row, lead, &budgets);
                 }
                 add_all(&mut found.budgets, &budgets);
                 if row.k != 0 {
@@ -158,8 +182,12 @@ impl SumOverMk<'_> {
                     }
                 }
             }
-            for peak in peaks.iter().flat_map(HorizonPeaks::worth_climbing) {
-                frontier.extend(self.neighbours(peak).filter(|&next| seen.insert(next)));
+            for (peak, lead) in peaks.iter().flat_map(HorizonPeaks::worth_climbing) {
+                frontier.extend(
+                    self.neighbours(peak)
+                        .filter(|&next| seen.insert(next))
+                        .map(|next| (next, lead)),
+                );
             }
         }
         if let Some(peaks) = peaks {

@@ -7,8 +7,9 @@
 //! of both. `docs/bound-numerics.md` lists them.
 
 use crate::Error;
+use crate::buffer::Buffer;
 use crate::margins::{self, ENVELOPE_SHARE, FASTEST_FALL, PLATEAU_WINDOWS, SLOWEST_FALL};
-use crate::modes::bound::budget::{ErrorBudget, TermSize, add_all, budgets_of};
+use crate::modes::bound::budget::{ErrorBudget, TermSize, add_all};
 use crate::modes::bound::terms::absorption::Absorption;
 use crate::number::Size;
 
@@ -35,14 +36,15 @@ pub(super) struct SumOverN<'a> {
 }
 
 /// Solves so many modes from some n on and adds their values to the row. The sum itself only sees
-/// the sizes of each one's terms, which this gives.
-pub(super) type SolveModes<'a> = dyn FnMut(i32, usize) -> Result<Vec<TermSize>, Error> + 'a;
+/// the sizes of each one's terms, which this appends.
+pub(super) type SolveModes<'a> =
+    dyn FnMut(i32, usize, &mut Buffer<TermSize>) -> Result<(), Error> + 'a;
 
 /// Consecutive modes, in the order in which they were passed.
 struct Stretch {
-    modes: Vec<TermSize>,
+    modes: Buffer<TermSize>,
     /// For each observable, what lies beyond.
-    tails: Vec<ErrorBudget>,
+    tails: Buffer<ErrorBudget>,
     /// Corotation, if it lies beyond and the modes on its far side may count.
     leap: Option<i32>,
 }
@@ -73,8 +75,9 @@ impl SumOverN<'_> {
     }
 
     /// Goes up from within the band until the tail is negligible, and then down. If corotation lies
-    /// beyond either end and within reach, it leaps there and goes on in the same way.
-    pub fn run(&self, solve: &mut SolveModes<'_>) -> Result<Vec<ErrorBudget>, Error> {
+    /// beyond either end and within reach, it leaps there and goes on in the same way. Gives each
+    /// observable's budget for what was left out.
+    pub fn run(&self, solve: &mut SolveModes<'_>) -> Result<Buffer<ErrorBudget>, Error> {
         let start = if self.fades_downwards {
             self.band[1] - self.window as i32 + 1
         } else {
@@ -85,31 +88,30 @@ impl SumOverN<'_> {
         } else {
             start
         };
-        let upper = self.ascend(start, solve)?;
-        let mut budgets = upper.tails.clone();
-        let mut add = |stretch: &Stretch| {
+        let Stretch {
+            mut modes,
+            tails: mut budgets,
+            leap,
+        } = self.ascend(start, solve)?;
+        if let Some(corotation) = leap {
+            add_all(&mut budgets, &self.ascend(corotation, solve)?.tails);
+        }
+        self.reverse(&mut modes);
+        let lower = self.descend(start, modes, solve)?;
+        add_all(&mut budgets, &lower.tails);
+        if let Some(corotation) = lower.leap {
             add_all(
                 &mut budgets,
-                &budgets_of(&stretch.modes, self.thresholds.len()),
+                &self.descend(corotation, Buffer::new(), solve)?.tails,
             );
-            add_all(&mut budgets, &stretch.tails);
-        };
-        if let Some(corotation) = upper.leap {
-            add(&self.ascend(corotation, solve)?);
-        }
-        // The lower stretch starts with the modes of the upper one, and so counts them.
-        let lower = self.descend(start, self.reversed(&upper.modes), solve)?;
-        add(&lower);
-        if let Some(corotation) = lower.leap {
-            add(&self.descend(corotation, Vec::new(), solve)?);
         }
         Ok(budgets)
     }
 
     fn ascend(&self, mut end: i32, solve: &mut SolveModes<'_>) -> Result<Stretch, Error> {
-        let mut modes = Vec::new();
+        let mut modes = Buffer::new();
         while modes.len() <= LONGEST_ROW * self.thresholds.len() {
-            modes.extend(solve(end, self.lanes)?);
+            solve(end, self.lanes, &mut modes)?;
             end += self.lanes as i32;
             if end - self.window as i32 <= self.band[1] {
                 continue;
@@ -136,22 +138,35 @@ impl SumOverN<'_> {
 
     /// A bound on the energy that the horizon absorbs, unless the last two windows lie beyond
     /// corotation. The absorption rises until the barrier is open, and then equals the flux to infinity.
-    /// So it stays below the envelope of the two fluxes.
+    /// So it stays below the envelope of the two fluxes. At high spin the zero lies in a valley many
+    /// windows wide, so that envelope is taken from all that went before, as the source has fallen since.
     fn beyond_corotation(&self, modes: &[TermSize], end: i32) -> Option<(&Absorption, Size)> {
         let (absorption, width) = (self.absorption?, self.window as f64);
         let windows = f64::from(self.corotation? - end) / width;
-        let energies = self.energies(modes).filter(|peaks| !peaks.is_noise());
-        let envelope: Size = energies.map(|peaks| peaks.earlier.size).sum();
+        if windows <= -2.0 {
+            return None;
+        }
         let fall = self.common_fall(modes).max(Size(FASTEST_FALL.log2()));
+        let envelope = |observable: usize| {
+            let earlier = modes.rchunks(self.window * self.thresholds.len()).skip(1);
+            let peaks = earlier
+                .map(|window| self.largest(window, observable))
+                .zip(0..);
+            let clear = peaks.filter(|(peak, _)| peak.size > peak.noise);
+            let fallen =
+                clear.map(|(peak, since)| peak.size * Size(fall.0.min(0.0) * f64::from(since)));
+            fallen.fold(Size::ZERO, Size::max)
+        };
+        let envelope = envelope(absorption.infinity) + envelope(absorption.horizon);
         let flux = envelope * Size(fall.0 * (windows + 1.0).max(0.0)) * (PLATEAU_WINDOWS * width);
-        (windows > -2.0).then_some((absorption, flux))
+        Some((absorption, flux))
     }
 
     /// `modes` are those above `end`, from the top down.
     fn descend(
         &self,
         mut end: i32,
-        mut modes: Vec<TermSize>,
+        mut modes: Buffer<TermSize>,
         solve: &mut SolveModes<'_>,
     ) -> Result<Stretch, Error> {
         loop {
@@ -166,15 +181,20 @@ impl SumOverN<'_> {
             }
             let count = self.lanes.min((end - self.first) as usize);
             end -= count as i32;
-            modes.extend(self.reversed(&solve(end, count)?));
+            let known = modes.len();
+            solve(end, count, &mut modes)?;
+            self.reverse(&mut modes[known..]);
         }
     }
 
     /// A bound on the modes below `end`, if that is negligible.
-    fn below(&self, modes: &[TermSize], end: i32) -> Option<Vec<ErrorBudget>> {
+    fn below(&self, modes: &[TermSize], end: i32) -> Option<Buffer<ErrorBudget>> {
         let window = self.window as i32;
         if end == self.first {
-            return Some(vec![ErrorBudget::default(); self.thresholds.len()]);
+            return Some(Buffer::filled(
+                self.thresholds.len(),
+                ErrorBudget::default(),
+            ));
         } else if self.spans_corotation(end) {
             return None;
         } else if end + window <= self.band[0]
@@ -186,7 +206,7 @@ impl SumOverN<'_> {
         }
         let remaining = end - self.first.max(self.band[0].min(end) - 2 * window);
         let is_superradiant = self.corotation.is_some_and(|zero| zero > end);
-        self.each(modes, |peaks, threshold| {
+        self.each(modes, |observable, peaks| {
             // Out of the zero the modes rise as a power, which is slower than geometric.
             let rise = if is_superradiant && !peaks.is_noise() {
                 Size(peaks.ratio().0.max(0.0) * f64::from(remaining) / f64::from(window))
@@ -195,7 +215,7 @@ impl SumOverN<'_> {
             };
             let envelope = peaks.recent.size.max(peaks.earlier.size) * rise;
             let omitted = envelope * (ENVELOPE_SHARE * f64::from(remaining));
-            (omitted <= threshold).then_some(ErrorBudget::omitting(omitted))
+            (omitted <= self.thresholds[observable]).then_some(ErrorBudget::omitting(omitted))
         })
     }
 
@@ -219,12 +239,11 @@ impl SumOverN<'_> {
         clear.map(|peaks| peaks.ratio()).fold(Size::ZERO, Size::max)
     }
 
-    fn reversed(&self, modes: &[TermSize]) -> Vec<TermSize> {
+    fn reverse(&self, modes: &mut [TermSize]) {
+        modes.reverse();
         modes
-            .rchunks(self.thresholds.len())
-            .flatten()
-            .copied()
-            .collect()
+            .chunks_exact_mut(self.thresholds.len())
+            .for_each(<[_]>::reverse);
     }
 
     fn peaks(&self, modes: &[TermSize], observable: usize) -> Option<Peaks> {
@@ -233,33 +252,39 @@ impl SumOverN<'_> {
             .len()
             .checked_sub(2 * self.window * observable_count)?..];
         let (earlier, recent) = last.split_at(self.window * observable_count);
-        let [earlier, recent] = [earlier, recent].map(|window| {
-            let own = window[observable..].iter().step_by(observable_count);
-            own.fold(TermSize::default(), TermSize::max)
-        });
-        Some(Peaks { recent, earlier })
+        Some(Peaks {
+            recent: self.largest(recent, observable),
+            earlier: self.largest(earlier, observable),
+        })
+    }
+
+    #[inline]
+    fn largest(&self, modes: &[TermSize], observable: usize) -> TermSize {
+        let mut largest = TermSize::default();
+        for mode in modes.chunks_exact(self.thresholds.len()) {
+            largest = largest.max(&mode[observable]);
+        }
+        largest
     }
 
     /// Each observable's `bound` on what follows these modes, if each has one within its threshold.
     fn each(
         &self,
         modes: &[TermSize],
-        bound: impl Fn(Peaks, Size) -> Option<ErrorBudget>,
-    ) -> Option<Vec<ErrorBudget>> {
-        let of_observable =
-            |(observable, &threshold)| bound(self.peaks(modes, observable)?, threshold);
-        self.thresholds
-            .iter()
-            .enumerate()
-            .map(of_observable)
-            .collect()
+        bound: impl Fn(usize, Peaks) -> Option<ErrorBudget>,
+    ) -> Option<Buffer<ErrorBudget>> {
+        let mut budgets = Buffer::new();
+        for observable in 0..self.thresholds.len() {
+            budgets.push(bound(observable, self.peaks(modes, observable)?)?);
+        }
+        Some(budgets)
     }
 
     /// Each observable's exponential tail, if all are negligible.
-    fn tails(&self, modes: &[TermSize]) -> Option<Vec<ErrorBudget>> {
+    fn tails(&self, modes: &[TermSize]) -> Option<Buffer<ErrorBudget>> {
         let common_fall = self.common_fall(modes);
-        self.each(modes, |peaks, threshold| {
-            self.tail(peaks, common_fall, threshold)
+        self.each(modes, |observable, peaks| {
+            self.tail(peaks, common_fall, self.thresholds[observable])
         })
     }
 

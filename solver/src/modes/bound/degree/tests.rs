@@ -1,7 +1,9 @@
 //! The stopping rules, on spectra whose sums are known.
 
+use super::sum_over_n::SumOverN;
 use super::*;
 use crate::geodesic::tests::elements;
+use crate::modes::bound::budget::{ErrorBudget, TermSize};
 use crate::modes::bound::summary::OrbitSummary;
 use crate::number::Size;
 
@@ -28,11 +30,10 @@ fn over_n(band: [i32; 2], spectrum: impl Fn(i32) -> f64) -> (Vec<i32>, f64) {
         corotation,
         absorption,
     };
-    let budgets = sum.run(&mut |first, count| {
+    let budgets = sum.run(&mut |first, count, sizes| {
         taken.extend(first..first + count as i32);
-        Ok((first..first + count as i32)
-            .map(|n| term(spectrum(n)))
-            .collect())
+        (first..first + count as i32).for_each(|n| sizes.push(term(spectrum(n))));
+        Ok(())
     });
     (taken, budgets.unwrap()[0].omitted.0.exp2())
 }
@@ -74,12 +75,12 @@ fn the_rim_of_rows_covers_what_was_left_out() {
         thresholds,
         absorption: None,
     };
-    let degree = sum.run(&|row| {
+    let degree = sum.run(&|row, _| {
         taken.lock().unwrap().push(row);
-        Ok(SolvedRow {
-            budgets: budgets_of(&[term(size(row))], 1),
-            add: Box::new(|| ()),
-        })
+        Ok(SolvedRow::left_out(vec![ErrorBudget {
+            size: Size::of(size(row)),
+            ..ErrorBudget::default()
+        }]))
     });
     let taken = taken.into_inner().unwrap();
     let all = (-20..=20).flat_map(|m| (-40..60).map(move |k| Row { m, k }));

@@ -2,7 +2,10 @@
 
 use crate::number::{Beside, Lanes, Real};
 
-/// Gaussian elimination with complete pivoting, stopped where the rest is negligible.
+/// A pivot may be this many times smaller than the largest entry, to stay in a group that is in use.
+const KNOWN_GROUP_FAVOUR: f64 = 8.0;
+
+/// Gaussian elimination with nearly complete pivoting, stopped where the rest is negligible.
 pub(super) struct Cross<T> {
     /// The row and column of each pivot.
     pub pivots: Vec<(usize, usize)>,
@@ -13,8 +16,9 @@ pub(super) struct Cross<T> {
 }
 
 impl<T: Real> Cross<T> {
-    /// `V` chooses the instruction set.
-    pub fn new<V: Lanes<Scalar = T>>(mut matrix: Vec<Vec<T>>, tolerance: T) -> Self {
+    /// `V` chooses the instruction set. A new row costs the same for one column of a `group` of them
+    /// as for all, so the pivots are kept in few groups.
+    pub fn new<V: Lanes<Scalar = T>>(mut matrix: Vec<Vec<T>>, group: usize, tolerance: T) -> Self {
         let mut cross = Self {
             pivots: Vec::new(),
             rows: Vec::new(),
@@ -24,15 +28,31 @@ impl<T: Real> Cross<T> {
             #[inline(always)]
             || {
                 while cross.pivots.len() < matrix.len() {
-                    let (mut largest, mut pivot) = (tolerance, None);
-                    for (row, entries) in matrix.iter().enumerate() {
-                        for (column, entry) in entries.iter().enumerate() {
-                            if entry.abs() > largest {
-                                (largest, pivot) = (entry.abs(), Some((row, column)));
+                    let mut sizes = vec![T::integer(0); matrix[0].len()];
+                    for entries in &matrix {
+                        for (size, entry) in sizes.iter_mut().beside(entries) {
+                            *size = entry.abs().max(*size);
+                        }
+                    }
+                    let (mut best, mut column, mut largest) = (T::integer(0), 0, T::integer(0));
+                    for (own, sizes) in sizes.chunks(group).enumerate() {
+                        let is_known = cross.pivots.iter().any(|pivot| pivot.1 / group == own);
+                        let favour = T::constant(if is_known { KNOWN_GROUP_FAVOUR } else { 1.0 });
+                        for (place, &size) in sizes.iter().enumerate() {
+                            largest = size.max(largest);
+                            if size * favour > best {
+                                (best, column) = (size * favour, own * group + place);
                             }
                         }
                     }
-                    let Some((row, column)) = pivot else { break };
+                    let is_pivot = |entries: &Vec<T>| entries[column].abs() >= sizes[column];
+                    let Some(row) = matrix
+                        .iter()
+                        .position(is_pivot)
+                        .filter(|_| largest > tolerance)
+                    else {
+                        break;
+                    };
                     let (chosen, mut multipliers) = (matrix[row].clone(), Vec::new());
                     for entries in &mut matrix {
                         let multiplier = entries[column] / chosen[column];

@@ -1,46 +1,72 @@
 //! The samples of one motion, with the source's factors there.
 
+use super::couplings::Ranks;
 use super::separation::Factors;
 use crate::geodesic::{OrbitPoint, Turns};
-use crate::number::Real;
+use crate::number::{Matrix, Real};
 
 #[derive(Clone)]
-pub(super) struct Sample<T> {
-    pub turns: Turns<T>,
+pub(super) struct Sample<T, Position> {
+    position: Position,
+    turns: Turns<T>,
     /// They hold the weight of the rule.
-    pub factors: Factors<T>,
+    factors: Factors<T>,
 }
 
-pub(super) struct Grid<T, Position> {
-    pub positions: Vec<Position>,
-    pub samples: Vec<Sample<T>>,
-}
-
-impl<T: Real, Position: Copy> Grid<T, Position> {
-    pub fn new() -> Self {
+impl<T: Real, Position: Copy> Sample<T, Position> {
+    pub fn new<P>(point: &OrbitPoint<T, P>, position: Position, factors: Factors<T>) -> Self {
         Self {
-            positions: Vec::new(),
-            samples: Vec::new(),
+            position,
+            turns: point.turns,
+            factors,
         }
     }
 
-    pub fn push<P>(
-        &mut self,
-        point: &OrbitPoint<T, P>,
-        position: Position,
-        factors: Factors<T>,
-        weight: T,
-    ) {
-        let (turns, factors) = (point.turns, factors.times(weight));
-        self.positions.push(position);
-        self.samples.push(Sample { turns, factors });
+    /// The same point in a grid of twice the size.
+    pub fn refined(&self) -> Self {
+        Self {
+            factors: self.factors.clone().times(T::constant(0.5)),
+            ..*self
+        }
     }
+}
 
-    /// Takes a point of a grid of half the size, at half its weight.
-    pub fn push_from(&mut self, coarse: &Self, place: usize) {
-        let Sample { turns, factors } = coarse.samples[place].clone();
-        let factors = factors.times(T::constant(0.5));
-        self.positions.push(coarse.positions[place]);
-        self.samples.push(Sample { turns, factors });
+/// What the rows of a grid's matrices stand for.
+pub(super) enum Rows {
+    Points,
+    Factors,
+}
+
+pub(super) struct Grid<T, Position> {
+    pub samples: Vec<Sample<T, Position>>,
+    pub positions: Vec<Position>,
+    pub turns: Vec<Turns<T>>,
+    /// The factors of each class, and the size of all at each point.
+    pub factors: [Matrix<T>; 4],
+    pub sizes: Vec<f64>,
+}
+
+impl<T: Real, Position: Copy> Grid<T, Position> {
+    pub fn new(samples: Vec<Sample<T, Position>>, ranks: &Ranks, rows: Rows) -> Self {
+        let matrix = |class: usize| {
+            let entry = |point: usize, factor: usize| {
+                samples[point].factors.values[ranks.places(class).start + factor]
+            };
+            match rows {
+                Rows::Points => Matrix::from_fn(samples.len(), ranks.places(class).len(), entry),
+                Rows::Factors => {
+                    Matrix::from_fn(ranks.places(class).len(), samples.len(), |factor, point| {
+                        entry(point, factor)
+                    })
+                }
+            }
+        };
+        Self {
+            positions: samples.iter().map(|sample| sample.position).collect(),
+            turns: samples.iter().map(|sample| sample.turns).collect(),
+            factors: [0, 1, 2, 3].map(matrix),
+            sizes: samples.iter().map(|sample| sample.factors.size).collect(),
+            samples,
+        }
     }
 }

@@ -2,16 +2,19 @@
 //! Each of those is a *functional*: it takes a mode's derivatives to a number.
 //!
 //! That turns each mode's double integral into a few single ones. The factors are found
-//! numerically, so this serves any formula. Each is even or odd in its phase.
+//! numerically, so this serves any formula. Each is even or odd in its phase, and a polar one
+//! also about the equator. Those parities make its *class*.
 
 use selfforce_expressions::Program;
 
+use super::couplings::{Column, Coupled, Couplings, Cut, Ranks};
 use super::cross::Cross;
 use super::jet::Jet;
 use crate::Error;
 use crate::geodesic::{Path, PointKernel, PolarPoint, RadialPoint, State};
 use crate::kernel::Field;
 use crate::margins::SOURCE_TOLERANCE;
+use crate::memo::Memo;
 use crate::number::{Complex, Lanes, Real, Wide};
 
 /// The probes along each motion must outnumber its factors by this many.
@@ -19,16 +22,15 @@ const SPARE_PROBES: usize = 3;
 /// There are so many at first, and one more for so many bits.
 const LEAST_PROBES: usize = 12;
 const BITS_PER_PROBE: usize = 6;
+/// The couplings that are left out lie this many bits below the error, since there are many.
+const CUT_GUARD_BITS: u32 = 2;
 const RADIAL: usize = 0;
 const POLAR: usize = 1;
-
-/// One entry of a functional's core, which says how much of each polar integral, or *moment*, goes
-/// with each radial factor.
-pub(super) struct Coupling<T> {
-    /// The place of a polar factor, times the number of jets, plus the place of a jet.
-    pub moment: usize,
-    pub weight: Complex<T>,
-}
+/// The classes of each motion. Of a polar class, the lower bit is its parity in the phase.
+const CLASSES: [usize; 2] = [2, 4];
+const PARTS: usize = CLASSES[RADIAL] * CLASSES[POLAR];
+/// A polar class has fewer factors, so it gets this share of the probes.
+const POLAR_SHARE: f64 = 0.65;
 
 /// A sum of coefficients times derivatives of a mode.
 pub(super) struct Functional<V: Lanes> {
@@ -38,8 +40,8 @@ pub(super) struct Functional<V: Lanes> {
     pub jets: Vec<Jet>,
     /// The largest coefficient, with lengths in units of the periastron.
     pub scale: V::Scalar,
-    /// For each number of r derivatives, and within that for each radial factor.
-    pub core: Vec<Vec<Coupling<V::Scalar>>>,
+    /// For each number of r derivatives.
+    pub couplings: Vec<[Couplings<V::Scalar>; 2]>,
 }
 
 impl<V: Lanes> Functional<V> {
@@ -53,35 +55,39 @@ impl<V: Lanes> Functional<V> {
         Jet::orders(&self.jets)
     }
 
-    fn coefficients(&self, states: &[State<V::Scalar>]) -> Vec<V::Scalar> {
-        let mut values = self.kernel.at(states);
-        if !self.is_source {
-            let mirrored: Vec<_> = states.iter().map(|state| state.reflected()).collect();
-            let images = if states.iter().all(State::is_equatorial) {
-                values.clone()
-            } else {
-                self.kernel.at(&mirrored)
-            };
-            for ((value, image), jet) in values
-                .chunks_mut(2)
-                .zip(images.chunks(2))
-                .zip(self.jets.iter().cycle())
-            {
-                let image = jet.mirror(Complex {
-                    re: image[0],
-                    im: image[1],
-                });
-                (value[0], value[1]) = (value[0] + image.re, value[1] + image.im);
+    /// At each of a state's [`with_reflections`](State::with_reflections) in turn.
+    fn coefficients(&self, states: &[State<V::Scalar>; PARTS]) -> Vec<V::Scalar> {
+        let (count, is_equatorial) = (self.kernel.output_count(), states[0].is_equatorial());
+        let values = match is_equatorial {
+            true => self
+                .kernel
+                .at(&[states[0], states[PARTS / 2]])
+                .chunks(count)
+                .flat_map(|own| own.repeat(PARTS / 2))
+                .collect(),
+            false => self.kernel.at(states),
+        };
+        if self.is_source {
+            return values;
+        }
+        let mut sums = Vec::with_capacity(values.len());
+        for state in 0..PARTS {
+            // The mirror image is reflected, and runs the other way in θ.
+            let [own, image] =
+                [state, state ^ 3].map(|state| values[state * count..].as_chunks::<2>().0);
+            for ((own, &[re, im]), jet) in own.iter().zip(image).zip(&self.jets) {
+                let image = jet.mirror(Complex { re, im });
+                sums.extend([own[0] + image.re, own[1] + image.im]);
             }
         }
-        values
+        sums
     }
 }
 
 /// The factors of one motion at one of its points.
 #[derive(Clone)]
 pub(super) struct Factors<T> {
-    /// The even ones, and then the odd ones.
+    /// Those of each class in turn.
     pub values: Vec<T>,
     /// The size of the coefficients there, which their error follows.
     pub size: f64,
@@ -106,19 +112,23 @@ pub(super) struct Separation<V: Lanes> {
     polar_probes: Vec<PolarPoint<V::Scalar>>,
     /// For each motion, the size of the coefficients at each probe.
     probe_sizes: [Vec<V::Scalar>; 2],
-    /// For each motion, its even and its odd factors.
-    crosses: Vec<[Cross<V::Scalar>; 2]>,
+    /// For each motion, the factors of each class.
+    crosses: [Vec<Cross<V::Scalar>>; 2],
+    pub radial_ranks: Ranks,
+    pub polar_ranks: Ranks,
     /// What each real coefficient is multiplied by, to bring it near 1.
     units: Vec<V::Scalar>,
+    /// By their bits.
+    cuts: Memo<u32, Cut>,
 }
 
-/// A block holds the coefficients at one pair of points, split into four parts by their radial and
-/// then their polar parity. Gives the place of the part with this parity in one motion and that in the other.
+/// A block holds the coefficients at one pair of points, split into parts by their radial and then
+/// their polar class. Gives the place of the part with this class in one motion and that in the other.
 fn part_of(motion: usize, own: usize, other: usize) -> usize {
     if motion == RADIAL {
-        2 * own + other
+        CLASSES[POLAR] * own + other
     } else {
-        2 * other + own
+        CLASSES[POLAR] * other + own
     }
 }
 
@@ -158,7 +168,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Separation<V> {
                 kernel,
                 is_source: place == 0,
                 scale: T::integer(1),
-                core: Vec::new(),
+                couplings: Vec::new(),
             }
         };
         let turning = &path.geodesic.turning;
@@ -173,21 +183,27 @@ impl<T: Real, V: Lanes<Scalar = T>> Separation<V> {
             radial_probes: Vec::new(),
             polar_probes: Vec::new(),
             probe_sizes: Default::default(),
-            crosses: Vec::new(),
+            crosses: Default::default(),
+            radial_ranks: Ranks::default(),
+            polar_ranks: Ranks::default(),
             units: Vec::new(),
+            cuts: Memo::new(),
         };
         let mut probes = LEAST_PROBES + bits as usize / BITS_PER_PROBE;
         for _ in 0..4 {
-            let (radial, polar) = (path.radial_rule(probes - 1), path.polar_rule(probes));
+            let counts = [probes, (POLAR_SHARE * probes as f64).ceil() as usize];
+            let (radial, polar) = (
+                path.radial_rule(probes - 1),
+                path.northern_rule(2 * counts[POLAR]),
+            );
             separation.radial_probes = radial.iter().map(|point| point.0.narrow()).collect();
             separation.polar_probes = polar.iter().map(|point| point.0.narrow()).collect();
             separation.factor()?;
-            let ranks = separation
-                .radial_ranks()
-                .into_iter()
-                .chain(separation.polar_ranks());
-            if ranks.max().is_none_or(|rank| rank + SPARE_PROBES <= probes) {
-                separation.fill_cores();
+            let has_spare_probes = |(crosses, count): (&Vec<Cross<T>>, usize)| {
+                (crosses.iter()).all(|cross| cross.pivots.len() + SPARE_PROBES <= count)
+            };
+            if separation.crosses.iter().zip(counts).all(has_spare_probes) {
+                separation.couple();
                 return Ok(separation);
             }
             (probes, separation.error) = (probes * 3 / 2, separation.error * 4.0);
@@ -197,24 +213,14 @@ impl<T: Real, V: Lanes<Scalar = T>> Separation<V> {
         ))
     }
 
-    /// The number of even and of odd radial factors.
-    pub fn radial_ranks(&self) -> [usize; 2] {
-        self.crosses[RADIAL]
-            .each_ref()
-            .map(|cross| cross.pivots.len())
-    }
-
-    pub fn polar_ranks(&self) -> [usize; 2] {
-        self.crosses[POLAR]
-            .each_ref()
-            .map(|cross| cross.pivots.len())
-    }
-
     /// The block at a pair of points, weighted for an average in proper time.
     fn block(&self, radial: &RadialPoint<T>, polar: &PolarPoint<T>) -> Vec<T> {
-        let (states, width) = (State::new(radial, polar).with_reversals(), self.units.len());
-        let weight = (radial.proper_rate + polar.proper_rate) * T::constant(0.25);
-        let (mut block, mut column) = (vec![T::integer(0); 4 * width], 0);
+        let (states, width) = (
+            State::new(radial, polar).with_reflections(),
+            self.units.len(),
+        );
+        let weight = (radial.proper_rate + polar.proper_rate) * T::constant(1.0 / PARTS as f64);
+        let (mut block, mut column) = (vec![T::integer(0); PARTS * width], 0);
         for functional in &self.functionals {
             let values = functional.coefficients(&states);
             let count = values.len() / states.len();
@@ -222,13 +228,21 @@ impl<T: Real, V: Lanes<Scalar = T>> Separation<V> {
                 #[inline(always)]
                 || {
                     for place in 0..count {
-                        let (a, b) = (values[place], values[count + place]);
-                        let (c, d) = (values[2 * count + place], values[3 * count + place]);
-                        let scale = weight * self.units[column];
-                        block[column] = ((a + b) + (c + d)) * scale;
-                        block[width + column] = ((a - b) + (c - d)) * scale;
-                        block[2 * width + column] = ((a + b) - (c + d)) * scale;
-                        block[3 * width + column] = ((a - b) - (c - d)) * scale;
+                        let mut parts = [weight * self.units[column]; PARTS];
+                        for state in 0..PARTS {
+                            parts[state] = parts[state] * values[state * count + place];
+                        }
+                        for flip in [1, 2, 4] {
+                            for part in 0..PARTS {
+                                if part & flip == 0 {
+                                    let (one, other) = (parts[part], parts[part + flip]);
+                                    (parts[part], parts[part + flip]) = (one + other, one - other);
+                                }
+                            }
+                        }
+                        for part in 0..PARTS {
+                            block[part * width + column] = parts[part];
+                        }
                         column += 1;
                     }
                 },
@@ -298,80 +312,102 @@ impl<T: Real, V: Lanes<Scalar = T>> Separation<V> {
         (0..counts[motion]).map(line).collect()
     }
 
-    /// Finds each motion's even and odd factors. A row of their matrix is one of its probes, and a
-    /// column is a probe of the other motion, a parity of that one, and a coefficient.
+    /// Finds each motion's factors. A row of their matrix is one of its probes, and a
+    /// column is a probe of the other motion, a class of that one, and a coefficient.
     fn factor(&mut self) -> Result<(), Error> {
         let (blocks, width) = (self.balanced_blocks()?, self.units.len());
         let tolerance = T::power_of_two(-(T::BITS as i32)) * T::constant(self.error);
-        let cross = |motion: usize, parity: usize| {
+        let cross = |motion: usize, class: usize| {
+            let group = CLASSES[1 - motion] * width;
             let row = |places: Vec<usize>| {
-                let mut row = Vec::with_capacity(2 * width * places.len());
-                for (place, other) in places
-                    .into_iter()
-                    .flat_map(|place| [(place, 0), (place, 1)])
-                {
-                    row.extend_from_slice(
-                        &blocks[place][part_of(motion, parity, other) * width..][..width],
-                    );
+                let mut row = Vec::with_capacity(group * places.len());
+                for place in places {
+                    for other in 0..CLASSES[1 - motion] {
+                        row.extend_from_slice(
+                            &blocks[place][part_of(motion, class, other) * width..][..width],
+                        );
+                    }
                 }
                 row
             };
-            Cross::new::<V>(self.lines(motion).into_iter().map(row).collect(), tolerance)
+            Cross::new::<V>(
+                self.lines(motion).into_iter().map(row).collect(),
+                group,
+                tolerance,
+            )
         };
-        self.crosses = [RADIAL, POLAR]
-            .map(|motion| [cross(motion, 0), cross(motion, 1)])
-            .into();
+        self.crosses = [RADIAL, POLAR].map(|motion| {
+            (0..CLASSES[motion])
+                .map(|class| cross(motion, class))
+                .collect()
+        });
+        [self.radial_ranks, self.polar_ranks] = (self.crosses.each_ref())
+            .map(|crosses| Ranks::new(crosses.iter().map(|cross| cross.pivots.len())));
         Ok(())
     }
 
     /// Projects each radial factor's coefficients on the polar factors. The powers of i from the
-    /// derivatives along t and φ, and from the sine in an odd integral, go into the weights.
-    fn fill_cores(&mut self) {
-        let (width, mut start) = (self.units.len(), 0);
-        let negligible =
-            T::power_of_two(-(T::BITS as i32)) * T::constant(self.error / SOURCE_TOLERANCE);
+    /// derivatives along t and φ, and from the sine in an odd integral, go into the couplings.
+    fn couple(&mut self) {
+        let (width, mut start, negligible) = (self.units.len(), 0, self.least_coupling());
+        let rows = || self.crosses[RADIAL].iter().flat_map(|cross| &cross.rows);
         for functional in &mut self.functionals {
-            let (orders, sign) = (functional.orders(), functional.sign());
-            let mut by_order: Vec<Vec<Vec<Coupling<T>>>> =
-                (0..orders).map(|_| Vec::new()).collect();
-            for (radial_parity, cross) in (0..).zip(&self.crosses[RADIAL]) {
-                for row in &cross.rows {
-                    let mut couplings: Vec<Vec<Coupling<T>>> =
-                        (0..orders).map(|_| Vec::new()).collect();
-                    let mut first_factor = 0;
-                    for (polar_parity, polar) in self.crosses[POLAR].iter().enumerate() {
-                        for (place, jet) in functional.jets.iter().enumerate() {
-                            let column = start + 2 * place;
-                            let [re, im] = [column, column + 1].map(|column| {
-                                polar.of_column(|probe| {
-                                    row[(2 * probe + polar_parity) * width + column]
-                                })
-                            });
-                            let quarter_turns =
-                                radial_parity + polar_parity as i32 + jet.time as i32
-                                    - jet.azimuthal as i32;
-                            for (factor, (re, im)) in (first_factor..).zip(re.into_iter().zip(im)) {
-                                let weight = Complex { re, im }.turned(sign * quarter_turns);
-                                if weight.size() > negligible {
-                                    let weight = weight.scale(T::integer(1) / self.units[column]);
-                                    couplings[jet.radial].push(Coupling {
-                                        moment: factor * functional.jets.len() + place,
-                                        weight,
-                                    });
-                                }
-                            }
+            let mut by_order: Vec<Vec<Coupled<T>>> =
+                (0..functional.orders()).map(|_| Vec::new()).collect();
+            for (place, jet) in functional.jets.iter().enumerate() {
+                let (column, mut factors) = (start + 2 * place, 0..);
+                for (class, polar) in self.crosses[POLAR].iter().enumerate() {
+                    let mut couplings = vec![Vec::new(); polar.pivots.len()];
+                    let quarter_turns = (class % 2 + jet.time) as i32 - jet.azimuthal as i32;
+                    for row in rows() {
+                        let part = |column: usize| {
+                            polar.of_column(|probe| {
+                                row[(CLASSES[POLAR] * probe + class) * width + column]
+                            })
+                        };
+                        for ((own, re), im) in
+                            couplings.iter_mut().zip(part(column)).zip(part(column + 1))
+                        {
+                            own.push(Complex { re, im }.turned(functional.sign() * quarter_turns));
                         }
-                        first_factor += polar.pivots.len();
                     }
-                    by_order
-                        .iter_mut()
-                        .zip(couplings)
-                        .for_each(|(all, own)| all.push(own));
+                    let coupled = |(couplings, factor)| Coupled {
+                        column: Column {
+                            moment: (jet.polar * self.polar_ranks.total() + factor) as u32,
+                            jet: place as u32,
+                        },
+                        couplings,
+                        unit: T::integer(1) / self.units[column],
+                    };
+                    by_order[jet.radial]
+                        .extend(couplings.into_iter().zip(&mut factors).map(coupled));
                 }
             }
-            functional.core = by_order.into_iter().flatten().collect();
+            let (ranks, sign) = (&self.radial_ranks, functional.sign());
+            let parts = |all: &Vec<Coupled<T>>| Couplings::both_parts(all, ranks, sign, negligible);
+            functional.couplings = by_order.iter().map(parts).collect();
             start += 2 * functional.jets.len();
         }
+    }
+
+    /// Smaller ones are noise.
+    fn least_coupling(&self) -> T {
+        T::power_of_two(-(T::BITS as i32)) * T::constant(self.error / SOURCE_TOLERANCE)
+    }
+
+    /// The couplings that give the coefficients to so many bits, or to all that they have.
+    #[inline]
+    pub fn cut(&self, bits: u32) -> &Cut {
+        self.cuts.get(bits, || {
+            let negligible = self
+                .least_coupling()
+                .max(T::power_of_two(-((bits + CUT_GUARD_BITS) as i32)));
+            let all = self
+                .functionals
+                .iter()
+                .flat_map(|functional| functional.couplings.as_flattened());
+            Cut::new(all, &self.radial_ranks, &self.polar_ranks, negligible)
+        })
     }
 
     /// `block` gives the coefficients at the new point and one probe of the other motion.
@@ -381,7 +417,10 @@ impl<T: Real, V: Lanes<Scalar = T>> Separation<V> {
             sizes.iter().map(|_| Default::default()).collect();
         let of_parity = |(own, cross): (usize, &Cross<T>)| {
             cross.of_row(|column| {
-                let (probe, other) = (column / (2 * width), column / width % 2);
+                let (probe, other) = (
+                    column / width / CLASSES[1 - motion],
+                    column / width % CLASSES[1 - motion],
+                );
                 let block = blocks[probe].get_or_init(|| block(probe));
                 block[part_of(motion, own, other) * width + column % width] / sizes[probe]
             })

@@ -6,9 +6,11 @@ pub(super) mod profile;
 pub(super) mod spectrum;
 pub(super) mod waves;
 
-use super::budget::TermSize;
+use super::budget::ErrorBudget;
 use super::mode::Integrals;
-use crate::number::{Beside, Complex, Lanes, Size};
+use super::mode::source_integral::least_divisor;
+use crate::buffer::Buffer;
+use crate::number::{Arithmetic, Beside, Complex, Lanes, Size};
 
 /// One observable's terms in each lane.
 #[derive(Clone, Copy)]
@@ -34,11 +36,65 @@ impl<V: Lanes> Terms<V> {
             alias: zero,
         }
     }
+}
 
-    pub fn size_in(&self, lane: usize) -> TermSize {
-        let [size, noise, alias] =
-            [self.size, self.noise, self.alias].map(|part| Size::of(part.lane(lane)));
-        TermSize { size, noise, alias }
+/// The sums of one observable's terms, in each lane.
+#[derive(Clone, Copy)]
+pub(super) struct TermSums<V> {
+    pub terms: Terms<V>,
+    /// The root of the sum of the squares of the noise, which itself might underflow.
+    deviation: V,
+}
+
+impl<V: Lanes> TermSums<V> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        Self {
+            terms: Terms::zero(),
+            deviation: V::integer(0),
+        }
+    }
+
+    /// Only a field needs its deviation.
+    #[inline(always)]
+    pub fn add(&mut self, terms: &Terms<V>, weights: V, is_field: bool) {
+        let (sums, in_use) = (&mut self.terms, (weights + weights).min(V::integer(1)));
+        sums.value = terms.value.mul_add(weights, sums.value);
+        sums.size = terms.size.mul_add(in_use, sums.size);
+        sums.noise = terms.noise.mul_add(in_use, sums.noise);
+        sums.alias = terms.alias.mul_add(in_use, sums.alias);
+        if is_field {
+            sums.half_jump = terms.half_jump.mul_add(weights, sums.half_jump);
+            let noise = terms.noise * in_use;
+            let greater = noise.max(self.deviation);
+            let share = noise.min(self.deviation) / greater.max(least_divisor());
+            self.deviation = greater * share.mul_add(share, V::integer(1)).sqrt();
+        }
+    }
+
+    /// That of all lanes together.
+    pub fn budget(&self) -> ErrorBudget {
+        let total = |part: V| match V::COUNT {
+            1 => Size::of(part.lane(0)),
+            _ => Size::of(
+                (0..V::COUNT)
+                    .map(|lane| part.lane(lane).rough())
+                    .sum::<f64>(),
+            ),
+        };
+        let deviations = (0..V::COUNT).map(|lane| Size::of(self.deviation.lane(lane)));
+        let has_deviation =
+            (0..V::COUNT).any(|lane| self.deviation.lane(lane) > V::Scalar::integer(0));
+        ErrorBudget {
+            size: total(self.terms.size),
+            omitted: total(self.terms.alias),
+            noise: total(self.terms.noise),
+            variance: if has_deviation {
+                deviations.map(|own| own * own).sum()
+            } else {
+                Size::ZERO
+            },
+        }
     }
 }
 
@@ -46,12 +102,12 @@ impl<V: Lanes> Terms<V> {
 ///
 /// Each side's field is continued over the whole orbit, so its average is its amplitude times the
 /// observable's own integral. The mean of the two sides of twice the real part is their plain sum.
-pub(super) fn averaged<V: Lanes>(integrals: &Integrals<V>, hertz: Complex<V>) -> Vec<Terms<V>> {
-    let mut all = Vec::with_capacity(integrals.observables.len());
+pub(super) fn averaged<V: Lanes>(integrals: &Integrals<V>, hertz: Complex<V>) -> Buffer<Terms<V>> {
+    let mut all = Buffer::new();
     V::vectorize(
         #[inline(always)]
         || {
-            for observable in &integrals.observables {
+            for observable in integrals.observables() {
                 let mut terms = Terms::<V>::zero();
                 for (psi0, own) in integrals.psi0.iter().beside(observable) {
                     let potential = psi0.times(hertz);

@@ -56,7 +56,7 @@ impl<T: Real> ListedWave<T> {
         Self {
             l: batch.label.l,
             row: batch.label.row,
-            n: batch.label.first + lane as i32,
+            n: batch.label.n(lane),
             eigenvalue: batch.harmonic.eigenvalue.lane(lane),
             infinity: bounded(amplitudes[INFINITY]),
             horizon: bounded(amplitudes[HORIZON]),

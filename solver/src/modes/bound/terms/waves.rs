@@ -5,11 +5,12 @@ use selfforce_expressions::bound::kernels::{corotation, strain_factor, wave_ampl
 
 use super::Terms;
 use super::absorption::Absorption;
+use crate::buffer::Buffer;
 use crate::geodesic::{Geodesic, needs_stability};
 use crate::kernel::{Folded, Specialization, Table, TableInput};
 use crate::modes::bound::mode::source_integral::{Integral, least_divisor};
-use crate::modes::bound::mode::{Batch, Integrals, Scratch};
-use crate::number::{Beside, Complex, Lanes, Real, Size, Wide};
+use crate::modes::bound::mode::{Batch, Integrals};
+use crate::number::{Arithmetic, Beside, Complex, Lanes, Real, Size, UnitCircle, Wide};
 use crate::{Error, margins};
 
 /// Amplitudes come in the order of the solutions that reach each end.
@@ -17,11 +18,12 @@ pub(super) const HORIZON: usize = 0;
 pub(super) const INFINITY: usize = 1;
 
 pub(in crate::modes::bound) struct WaveObservables<V: Lanes> {
-    /// For each end, the nearer turning point and the kernel that carries ψ₀ from there.
-    limits: [(V, Table<V>); 2],
+    /// It carries ψ₀ to the horizon and to infinity, each from the nearer turning point.
+    limits: Table<V>,
     corotation: Table<V>,
     strain: Table<V>,
-    observables: Vec<Table<V>>,
+    /// It has one output for each, and the amplitudes are its late parameters.
+    observables: Table<V>,
     apastron: f64,
     /// Ω_θ, the least frequency that is typical of the orbit.
     polar_frequency: f64,
@@ -31,14 +33,13 @@ pub(in crate::modes::bound) struct WaveObservables<V: Lanes> {
 /// relative error.
 pub(in crate::modes::bound) struct Transfer<V>([(Complex<V>, V); 2]);
 
-/// An observable's term in the waves of one degree.
-fn term<V: Lanes>(table: &Table<V>, l: u32, wave: &waves::Input<V>, scratch: &mut Vec<V>) -> V {
-    let input = TableInput {
-        parameters: &wave.flatten(),
+#[inline(always)]
+fn of_degree<V: Lanes>(l: u32, parameters: &[V]) -> TableInput<'_, V> {
+    TableInput {
+        parameters,
         degree: Some(V::integer(l as i32)),
         angle: None,
-    };
-    table.run_on(&input, scratch)[0]
+    }
 }
 
 impl<T: Real, V: Lanes<Scalar = T>> WaveObservables<V> {
@@ -55,27 +56,29 @@ impl<T: Real, V: Lanes<Scalar = T>> WaveObservables<V> {
                 outputs: Some(&[output.re, output.im]),
                 angle: None,
             };
-            (
-                V::splat(T::narrow(radius)),
-                Table::new(Folded::new(&amplitudes, specialization)),
-            )
+            Folded::new(&amplitudes, specialization)
         };
         let observe = |observable: &&Observable| {
             let folded = kernels.fold(observable.modes, Specialization::default());
             if folded.is_finite() {
-                Ok(Table::new(folded))
+                Ok(folded)
             } else {
                 Err(needs_stability(observable))
             }
         };
+        let observables: Vec<Folded> = observables.iter().map(observe).collect::<Result<_, _>>()?;
+        let late = waves::PLACES
+            .amplitude_infinity
+            .re
+            .min(waves::PLACES.amplitude_horizon.re);
         Ok(Self {
-            limits: [
+            limits: Table::new(Folded::merged(&[
                 limit(turning.periastron, place.horizon),
                 limit(turning.apastron, place.infinity),
-            ],
+            ])),
             corotation: kernels.table(corotation::program)?,
             strain: kernels.table(strain_factor::program)?,
-            observables: observables.iter().map(observe).collect::<Result<_, _>>()?,
+            observables: Table::with_late_parameters(Folded::merged(&observables), late),
             apastron: turning.apastron.rough(),
             polar_frequency: geodesic.frequencies()?.polar.rough(),
         })
@@ -84,11 +87,11 @@ impl<T: Real, V: Lanes<Scalar = T>> WaveObservables<V> {
     /// `None` unless the energy fluxes follow the `wanted` observables. The weights are the largest
     /// among some slow modes with high mode numbers.
     pub fn absorption(&self, l: u32, wanted: usize) -> Option<Absorption> {
-        if self.observables.len() < wanted + 2 {
+        if self.observables.output_count() < wanted + 2 {
             return None;
         }
-        let (degree, mut scratch) = (l as i32, Vec::new());
-        let mut weights = vec![Size::ZERO; self.observables.len()];
+        let degree = l as i32;
+        let mut weights = vec![Size::ZERO; self.observables.output_count()];
         for [m, k, n] in [[degree, 0, 0], [1, degree, 0], [1, 0, degree]] {
             let parameters = waves::Input {
                 em: V::integer(m),
@@ -99,8 +102,10 @@ impl<T: Real, V: Lanes<Scalar = T>> WaveObservables<V> {
                 amplitude_infinity: Complex::<V>::integer(0).into(),
                 amplitude_horizon: Complex::<V>::integer(1).into(),
             };
-            let size = |table| Size::of(term(table, l, &parameters, &mut scratch).lane(0));
-            let terms: Vec<Size> = self.observables.iter().map(size).collect();
+            let terms = self
+                .observables
+                .run_on(&of_degree(l, &parameters.flatten()));
+            let terms: Vec<Size> = terms.iter().map(|term| Size::of(term.lane(0))).collect();
             for (weight, &term) in weights.iter_mut().zip(&terms) {
                 *weight = weight.max(
                     Some(term / terms[wanted + 1])
@@ -117,69 +122,54 @@ impl<T: Real, V: Lanes<Scalar = T>> WaveObservables<V> {
     }
 
     /// The batch must have been solved for values.
-    pub fn transfer(&self, batch: &Batch<V>, scratch: &mut Scratch<V>) -> Transfer<V> {
-        let (em, frequency, one) = (
-            V::integer(batch.label.row.m),
-            batch.frequency,
-            Complex::<V>::integer(1).into(),
-        );
-        let cancellation = self.corotation.run(
-            &corotation::Input { em, frequency }.flatten(),
-            &mut scratch.table,
-        )[0];
-        let round_off = V::splat(batch.round_off);
-        Transfer([HORIZON, INFINITY].map(|end| {
-            let value = &batch.reduced[end].value;
-            let psi0 = value.reciprocal().into();
-            let (radius, ref table) = self.limits[end];
-            let input = wave_amplitudes::Input {
-                radius,
-                em,
-                frequency,
-                psi0_inner: psi0,
-                psi0_outer: psi0,
-                reduced_in: one,
-                reduced_up: one,
-            };
-            let limit = table.run(&input.flatten(), &mut scratch.table);
-            let error = V::Rough::from_fn(|lane| {
-                let phases =
-                    frequency.lane(lane).rough() * self.apastron + f64::from(batch.label.l);
-                value.error.lane(lane) * batch.coarseness
-                    + margins::PHASE_NOISE
-                        * (phases
-                            + f64::from(end == HORIZON) * cancellation.lane(lane).rough().abs())
-            });
-            (
-                Complex {
-                    re: limit[0],
-                    im: limit[1],
-                },
-                V::vectorize(
-                    #[inline(always)]
-                    || V::from_rough(error) * round_off,
-                ),
-            )
-        }))
+    pub fn transfer(&self, batch: &Batch<V>, circle: &UnitCircle<T>) -> Transfer<V> {
+        let (radial, frequency) = (&batch.radial, batch.frequency);
+        V::vectorize(
+            #[inline(always)]
+            || {
+                let (em, one) = (V::integer(batch.label.row.m), Complex::<V>::integer(1));
+                let cancellation = self
+                    .corotation
+                    .run(&corotation::Input { em, frequency }.flatten())[0];
+                let input = wave_amplitudes::Input {
+                    radius: V::constant(f64::NAN),
+                    em,
+                    frequency,
+                    psi0_inner: radial.reduced[HORIZON].value.reciprocal(circle).into(),
+                    psi0_outer: radial.reduced[INFINITY].value.reciprocal(circle).into(),
+                    reduced_in: one.into(),
+                    reduced_up: one.into(),
+                };
+                let (limits, mut ends) = (self.limits.run(&input.flatten()), [(one, one.re); 2]);
+                let degree = V::Rough::integer(batch.label.l as i32);
+                for end in [HORIZON, INFINITY] {
+                    let mut phases = frequency
+                        .rough()
+                        .mul_add(V::Rough::splat(self.apastron), degree);
+                    if end == HORIZON {
+                        phases = phases + cancellation.rough().abs();
+                    }
+                    let own = radial.reduced[end].value.error
+                        * V::Rough::splat(radial.in_units(radial.boundary_bits));
+                    let error =
+                        V::from_rough(phases.mul_add(V::Rough::splat(margins::PHASE_NOISE), own));
+                    let (re, im) = (limits[2 * end], limits[2 * end + 1]);
+                    ends[end] = (Complex { re, im }, error * V::splat(radial.round_off()));
+                }
+                Transfer(ends)
+            },
+        )
     }
 
     /// What turns the amplitude of ψ₀ at infinity into that of the strain.
-    pub fn strain_factor(&self, batch: &Batch<V>, scratch: &mut Scratch<V>) -> Complex<V> {
-        strain_factor::gather(
-            self.strain
-                .run(&batch.inversion_input().flatten(), &mut scratch.table),
-        )
-        .strain
-        .into()
+    pub fn strain_factor(&self, batch: &Batch<V>) -> Complex<V> {
+        strain_factor::gather(&self.strain.run(&batch.inversion_input().flatten()))
+            .strain
+            .into()
     }
 
     /// Each observable's terms. Their errors come from moving each amplitude by its own.
-    pub fn terms(
-        &self,
-        batch: &Batch<V>,
-        amplitudes: &[Integral<V>; 2],
-        scratch: &mut Scratch<V>,
-    ) -> Vec<Terms<V>> {
+    pub fn terms(&self, batch: &Batch<V>, amplitudes: &[Integral<V>; 2]) -> Buffer<Terms<V>> {
         let (l, row) = (batch.label.l, batch.label.row);
         let wave = waves::Input {
             em: V::integer(row.m),
@@ -190,40 +180,39 @@ impl<T: Real, V: Lanes<Scalar = T>> WaveObservables<V> {
             amplitude_infinity: amplitudes[INFINITY].value.into(),
             amplitude_horizon: amplitudes[HORIZON].value.into(),
         };
-        let mut all = Vec::with_capacity(self.observables.len());
+        let (mut all, mut values) = (
+            Buffer::new(),
+            self.observables.run_on(&of_degree(l, &wave.flatten())),
+        );
         V::vectorize(
             #[inline(always)]
             || {
-                let (mut moved, mut alias_shares) = ([wave; 2], [V::integer(0); 2]);
+                for &value in values.iter() {
+                    all.push(Terms {
+                        value,
+                        size: value.abs(),
+                        ..Terms::zero()
+                    });
+                }
                 for (end, own) in amplitudes.iter().enumerate() {
-                    let error = own.noise + own.alias;
+                    let (error, mut moved) = (own.noise + own.alias, wave);
                     let outwards = own.value.map(
                         #[inline(always)]
                         |part| error.with_sign_of(part),
                     );
-                    let amplitude = if end == INFINITY {
-                        &mut moved[end].amplitude_infinity
-                    } else {
-                        &mut moved[end].amplitude_horizon
+                    let amplitude = match end {
+                        INFINITY => &mut moved.amplitude_infinity,
+                        _ => &mut moved.amplitude_horizon,
                     };
                     *amplitude = (own.value + outwards).into();
-                    alias_shares[end] = own.alias / error.max(least_divisor());
-                }
-                for table in &self.observables {
-                    let value = term(table, l, &wave, &mut scratch.table);
-                    let mut terms = Terms {
-                        value,
-                        size: value.abs(),
-                        ..Terms::zero()
-                    };
-                    for end in 0..2 {
-                        let change =
-                            (term(table, l, &moved[end], &mut scratch.table) - value).abs();
-                        terms.alias = change.mul_add(alias_shares[end], terms.alias);
-                        terms.noise =
-                            change.mul_add(V::integer(1) - alias_shares[end], terms.noise);
+                    self.observables
+                        .run_again(&of_degree(l, &moved.flatten()), &mut values);
+                    let alias_share = own.alias / error.max(least_divisor());
+                    for (terms, &value) in all.iter_mut().beside(values.iter()) {
+                        let change = (value - terms.value).abs();
+                        terms.alias = change.mul_add(alias_share, terms.alias);
+                        terms.noise = change.mul_add(V::integer(1) - alias_share, terms.noise);
                     }
-                    all.push(terms);
                 }
             },
         );

@@ -10,11 +10,12 @@ mod pole;
 use super::Terms;
 use crate::Error;
 use crate::angular::{Angles, DegreeHarmonics, Form};
+use crate::buffer::Buffer;
 use crate::geodesic::{Motions, Path, PointKernel, PolarPoint, RadialPoint, State, phase_grid};
 use crate::modes::bound::Task;
 use crate::modes::bound::mode::jet::Jet;
 use crate::modes::bound::mode::source_integral::{Integral, MOST_ORDERS};
-use crate::modes::bound::mode::{Batch, ModeSolver, Scratch};
+use crate::modes::bound::mode::{Batch, ModeSolver};
 use crate::number::{Angle, Arithmetic, Beside, Complex, Lanes, Real, Wide, Widest};
 use coefficients::{Coefficients, RadialSizes, ZONES, zone};
 use pole::Poles;
@@ -42,11 +43,11 @@ pub(in crate::modes::bound) struct Profile<V: Lanes> {
 /// A batch's solutions at the points, with their phases.
 pub(in crate::modes::bound) struct Samples<V: Lanes> {
     /// By point, side and derivative.
-    radial: Vec<Complex<V>>,
+    radial: Buffer<Complex<V>>,
     /// By point and derivative.
-    polar: Vec<Complex<V>>,
+    polar: Buffer<Complex<V>>,
     /// For each observable and side, the largest that a unit Hertz potential can make it.
-    gains: Vec<[V::Rough; 2]>,
+    gains: Buffer<[V::Rough; 2]>,
 }
 
 /// The place among `summed` of the jet with the orders of `jet` along t and r, and this one along θ.
@@ -175,19 +176,16 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
         solver: &ModeSolver<V>,
         harmonics: &DegreeHarmonics<'_, V>,
         batch: &Batch<V>,
-        scratch: &mut Scratch<V>,
     ) -> Samples<V> {
         let (orders, circle) = (self.orders(), &solver.integral.circle);
-        batch
-            .solutions
-            .sample(&self.distances, orders, &mut scratch.jets);
+
         let sampled = |angles: &[Angle<T>], form: Form| {
             let at = Angles {
                 name: ANGLES_NAME,
                 angles,
             };
             if angles.is_empty() {
-                Vec::new()
+                Buffer::new()
             } else {
                 harmonics.sample(batch.label.row.m, &batch.harmonic, at, form)
             }
@@ -199,9 +197,9 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
         let shares =
             (self.poles.as_ref()).map(|poles| poles.shares(batch.label.row.m, &self.summed));
         let mut samples = Samples {
-            radial: scratch.jets.clone(),
-            polar: Vec::new(),
-            gains: Vec::new(),
+            radial: batch.radial.dense.sample(&self.distances, orders),
+            polar: Buffer::new(),
+            gains: Buffer::filled(self.observables.len(), [V::Rough::integer(0); 2]),
         };
         let wavenumbers = Motions {
             radial: batch.wavenumbers(batch.en),
@@ -216,9 +214,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
                     zones: [[zero; 2 * MOST_ORDERS]; ZONES],
                 };
                 for (place, jets) in samples.radial.chunks_exact_mut(2 * orders).enumerate() {
-                    let phase = wavenumbers
-                        .radial
-                        .phase(circle, &self.radial[place].turns)
+                    let phase = circle
+                        .point(wavenumbers.radial.turns(&self.radial[place].turns))
                         .conj();
                     let sizes = &mut radial_sizes.zones[zone(place, self.radial.len())];
                     for (value, size) in jets.iter_mut().beside(sizes) {
@@ -230,7 +227,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
                     let kind = usize::from(point.position.is_by_a_pole());
                     let jets = &harmonic[kind][taken[kind]..][..orders];
                     taken[kind] += solver.harmonics.orders;
-                    let phase = wavenumbers.polar.phase(circle, &point.turns).conj();
+                    let phase = circle.point(wavenumbers.polar.turns(&point.turns)).conj();
                     for (&value, size) in jets.iter().beside(&mut polar_sizes) {
                         if kind == 0 {
                             *size = size.max(value.rough().abs());
@@ -238,8 +235,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
                         samples.polar.push(phase.scale(value));
                     }
                 }
-                samples.gains.resize(self.observables.len(), [zero; 2]);
-                for (observable, gains) in self.observables.iter().beside(&mut samples.gains) {
+                for (observable, gains) in self.observables.iter().beside(samples.gains.iter_mut())
+                {
                     observable.raise(gains, &self.jets, batch, &radial_sizes, &polar_sizes);
                 }
                 for share in shares.iter().flat_map(|shares| shares.iter()) {
@@ -247,7 +244,9 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
                     for (value, size) in jets.iter().beside(&mut polar_sizes) {
                         *size = value.rough().size();
                     }
-                    for (observable, gains) in share.observables.iter().beside(&mut samples.gains) {
+                    for (observable, gains) in
+                        share.observables.iter().beside(samples.gains.iter_mut())
+                    {
                         observable.raise(gains, &self.summed, batch, &radial_sizes, &polar_sizes);
                     }
                 }
@@ -272,7 +271,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
                     potentials[0].value.scale(batch.weights),
                     potentials[1].value.scale(batch.weights),
                 ];
-                let mut both_sides = Vec::with_capacity(orders * self.radial.len());
+                let mut both_sides = Buffer::new();
                 for jets in samples.radial.chunks_exact(2 * orders) {
                     for order in 0..orders {
                         both_sides.push(
@@ -281,8 +280,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
                         );
                     }
                 }
-                let mut polar = Vec::with_capacity(samples.polar.len() * orders);
-                for &value in &samples.polar {
+                let mut polar = Buffer::new();
+                for &value in samples.polar.iter() {
                     let mut value = value;
                     for _ in 0..orders {
                         polar.push(value);
@@ -324,9 +323,9 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
     }
 
     /// The values that a row of order `m` gives: by observable, then polar point, then radial point.
-    pub fn finish(&self, m: i32, sums: &[Complex<V>]) -> Vec<V> {
+    pub fn finish(&self, m: i32, sums: &[Complex<V>]) -> Buffer<V> {
         let (chunks, points) = (self.chunks(), self.polar.len());
-        let mut values = vec![V::integer(0); self.value_count()];
+        let mut values = Buffer::filled(self.value_count(), V::integer(0));
         let wanted = points.div_ceil(self.stride);
         let shares = self
             .poles
@@ -407,12 +406,12 @@ impl<T: Real, V: Lanes<Scalar = T>> Profile<V> {
 
 impl<V: Lanes> Samples<V> {
     /// Bounds on each observable's terms, over all the points. They carry no values.
-    pub fn terms(&self, potentials: &[Integral<V>; 2]) -> Vec<Terms<V>> {
-        let mut all = Vec::with_capacity(self.gains.len());
+    pub fn terms(&self, potentials: &[Integral<V>; 2]) -> Buffer<Terms<V>> {
+        let mut all = Buffer::new();
         V::vectorize(
             #[inline(always)]
             || {
-                for gains in &self.gains {
+                for gains in self.gains.iter() {
                     let mut terms = Terms::<V>::zero();
                     for (potential, &gain) in potentials.iter().beside(gains) {
                         let gain = V::from_rough(gain);

@@ -4,8 +4,6 @@
 //! A harmonic is the lowest one of its order m times a polynomial in cos θ. So the coefficients take
 //! up the first factor in the widest type, once for each m, and the modes supply only the polynomial.
 
-use std::sync::Arc;
-
 use super::coefficients::Coefficients;
 use super::{Profile, finite, summed_place};
 use crate::Error;
@@ -104,8 +102,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Poles<V> {
 
     /// What the polynomial's jth derivative by cos θ adds to the harmonic's pth by θ, at `[j][p]`.
     fn chain_rule(&self, m: i32, Angle { sine, cosine }: Angle<Widest>) -> Vec<Vec<Widest>> {
-        let (zero, mut scratch) = (Widest::integer(0), Vec::new());
-        let shape = self.lowest.at(m, Angle { sine, cosine }, &mut scratch);
+        let zero = Widest::integer(0);
+        let shape = self.lowest.at(m, Angle { sine, cosine });
         // The derivatives of cos θ less its value here, whose powers make the Taylor series.
         let offset: Vec<Widest> = [zero]
             .into_iter()
@@ -159,7 +157,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Poles<V> {
     }
 
     /// The two shares of each wanted point, for the rows of order `m`.
-    pub fn shares(&self, m: i32, summed: &[Jet]) -> Arc<Vec<Share<V>>> {
+    pub fn shares(&self, m: i32, summed: &[Jet]) -> &Vec<Share<V>> {
         self.shares.get(m, || {
             let mut shares = Vec::new();
             for &(source, angle) in &self.points {

@@ -1,0 +1,123 @@
+//! Lists whose memory a thread keeps for the next one. Lanes need a wide alignment, for which the
+//! system's allocator takes longer than much of the work on them.
+
+use std::any::{Any, TypeId};
+use std::cell::RefCell;
+use std::ops::{Deref, DerefMut};
+
+/// Larger lists are given back to the system.
+const MOST_KEPT_BYTES: usize = 1 << 22;
+
+thread_local! {
+    /// For each type of entry, a `Vec` of the `Vec`s that are not in use.
+    static SPARE: RefCell<Vec<(TypeId, Box<dyn Any>)>> = const { RefCell::new(Vec::new()) };
+}
+
+pub(crate) struct Buffer<T: Copy + 'static> {
+    /// It may go on beyond `length`, with the entries of earlier lists.
+    storage: Vec<T>,
+    length: usize,
+}
+
+/// Gives `None` while the thread ends.
+#[inline(always)]
+fn with_spare<T: 'static, R>(work: impl FnOnce(&mut Vec<Vec<T>>) -> R) -> Option<R> {
+    let in_thread = |spare: &RefCell<Vec<(TypeId, Box<dyn Any>)>>| {
+        let (mut spare, mut place) = (spare.borrow_mut(), 0);
+        while place < spare.len() && spare[place].0 != TypeId::of::<T>() {
+            place += 1;
+        }
+        if place == spare.len() {
+            spare.push((TypeId::of::<T>(), Box::new(Vec::<Vec<T>>::new())));
+        }
+        spare[place].1.downcast_mut().map(work)
+    };
+    SPARE.try_with(in_thread).ok().flatten()
+}
+
+impl<T: Copy + 'static> Buffer<T> {
+    #[inline(never)]
+    pub fn new() -> Self {
+        Self {
+            storage: with_spare(Vec::pop).flatten().unwrap_or_default(),
+            length: 0,
+        }
+    }
+
+    /// So many entries, each to be written before it is read. `any` is some valid one.
+    #[inline(always)]
+    pub fn unwritten(length: usize, any: T) -> Self {
+        let mut buffer = Self::new();
+        buffer.set_length(length, any);
+        buffer
+    }
+
+    #[inline(always)]
+    pub fn filled(length: usize, entry: T) -> Self {
+        let mut buffer = Self::unwritten(length, entry);
+        for own in buffer.iter_mut() {
+            *own = entry;
+        }
+        buffer
+    }
+
+    /// Entries that this adds are [`unwritten`](Self::unwritten).
+    #[inline(always)]
+    pub fn set_length(&mut self, length: usize, any: T) {
+        if length > self.storage.len() {
+            self.grow(length, &{ any });
+        }
+        self.length = length;
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow(&mut self, length: usize, any: &T) {
+        self.storage.resize(length, *any);
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, entry: T) {
+        self.set_length(self.length + 1, entry);
+        self.storage[self.length - 1] = entry;
+    }
+}
+
+impl<T: Copy + 'static> Drop for Buffer<T> {
+    #[inline(never)]
+    fn drop(&mut self) {
+        if self.storage.capacity() * size_of::<T>() <= MOST_KEPT_BYTES {
+            with_spare(|spare| spare.push(std::mem::take(&mut self.storage)));
+        }
+    }
+}
+
+impl<T: Copy + 'static> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.storage[..self.length]
+    }
+}
+
+impl<T: Copy + 'static> DerefMut for Buffer<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.storage[..self.length]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_list_takes_over_the_memory_of_the_last_and_none_of_its_entries() {
+        let address = Buffer::filled(3, 7_u8).as_ptr();
+        let (mut next, other) = (Buffer::new(), Buffer::filled(2, 9_u8));
+        next.push(1_u8);
+        assert_eq!((&*next, &*other), (&[1][..], &[9, 9][..]));
+        assert_eq!(next.as_ptr(), address);
+    }
+}
