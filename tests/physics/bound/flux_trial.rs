@@ -139,6 +139,19 @@ fn the_absorption_beyond_a_wide_valley_is_counted() {
     verdict.conclude();
 }
 
+/// The rows with k from 5 up peak once more, at twice the frequency of the top of their band.
+#[test]
+#[ignore = "long"]
+fn long_a_blueshifted_peak_is_counted() {
+    let orbit = bound("0.9981997 1.878415 0.6888475 0.9525083");
+    let (judge, mut verdict) = (Judge::new(&orbit), Verdict::default());
+    let claims = verdict.claim_degrees(&orbit, 2, 9);
+    verdict.weigh(&judge, &claims, Extent::of(9), &|extent| {
+        judge.degrees(2, extent, 0.0)
+    });
+    verdict.conclude();
+}
+
 /// The spectra of these reach far below n = 0, since Ω_φ is many times Ω_θ.
 #[test]
 #[ignore = "long"]

@@ -19,6 +19,9 @@ const SURVEY_BITS: u32 = 40;
 /// The angular speed of a slightly eccentric orbit varies by up to this many times e.
 const SPEED_SWING: f64 = 4.0;
 
+/// No wave is taken to be blueshifted by more than this factor.
+const MOST_BLUESHIFT: f64 = 5.0;
+
 /// The modes of one degree that share m and k, and differ in n.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Row {
@@ -33,6 +36,8 @@ struct RadialRates {
     azimuth: f64,
     /// About that of the tortoise coordinate.
     tortoise: f64,
+    /// About the degree up to which a wave of unit frequency travels here, and does not tunnel.
+    open_degrees: f64,
     /// dq_r over the step in the anomaly.
     spacing: f64,
 }
@@ -95,6 +100,10 @@ impl OrbitSummary {
                 time: (rates.time - geodesic.mean_radial_rates().time).rough(),
                 azimuth: rates.azimuth.rough() - known.mean_radial_azimuth.rough(),
                 tortoise: (rates.proper * place.momentum).rough().abs(),
+                open_degrees: (place.radius / (place.radius - geodesic.turning.horizon))
+                    .rough()
+                    .sqrt()
+                    * place.radius.rough(),
                 spacing: stretch / square,
             }
         };
@@ -198,6 +207,22 @@ impl OrbitSummary {
             (low.min(n), high.max(n))
         });
         [low.round() as i32, high.round() as i32]
+    }
+
+    /// The same for the top of the band, where the waves of degree `l` travel. Their own phase then
+    /// counts, and the particle's radial speed shifts them up. That is far in the throat of a fast hole.
+    pub fn blueshifted_top(&self, row: Row, l: u32) -> i32 {
+        let (base, radial) = (self.base_frequency(row), self.frequencies.radial);
+        let mut top = 0.0_f64;
+        for at in &self.rates {
+            let time = self.mean_time + at.time;
+            let retarded = (time - at.tortoise).max(time / MOST_BLUESHIFT);
+            let frequency = (f64::from(row.m) * at.azimuth + base * self.mean_time) / retarded;
+            if frequency * at.open_degrees > f64::from(l) {
+                top = top.max((frequency - base) / radial);
+            }
+        }
+        top.round() as i32
     }
 
     /// Those of the modes between two values of n.

@@ -34,7 +34,7 @@ pub(super) enum Care {
 /// One row under way.
 pub(super) struct RowSum<'a, V: Lanes> {
     pub row: Row,
-    harmonics: &'a DegreeHarmonics<'a, V>,
+    pub harmonics: &'a DegreeHarmonics<'a, V>,
     pub truncation: &'a Truncation,
     care: Care,
     effort: Effort,

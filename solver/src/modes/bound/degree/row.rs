@@ -82,6 +82,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
         if let Summand::Along(profile) = &self.summand {
             sum.field = vec![Complex::integer(0); profile.field_count()];
         }
+        let blueshifted = absorption.map_or(0, |_| summary.blueshifted_top(row, sum.harmonics.l));
         let (band, mut spectrum) = (summary.band(row), Buffer::new());
         let mut solve = |first: i32, count: usize, sizes: &mut Buffer<TermSize>| {
             let (label, known) = (sum.label(first, count), sizes.len());
@@ -101,6 +102,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
             let over_n = SumOverN {
                 first,
                 band,
+                last_possible_peak: band[1].max(blueshifted),
                 window: summary.window(),
                 lanes: V::COUNT,
                 thresholds,

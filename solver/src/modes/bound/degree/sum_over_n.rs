@@ -21,6 +21,8 @@ pub(super) struct SumOverN<'a> {
     pub first: i32,
     /// The range of n that is summed however faint it is.
     pub band: [i32; 2],
+    /// So is all up to this n, though the spectrum may as well have fallen off before.
+    pub last_possible_peak: i32,
     /// How many modes in a row it takes to tell a tail from a gap, and how many are solved at once.
     pub window: usize,
     pub lanes: usize,
@@ -70,7 +72,8 @@ impl SumOverN<'_> {
     /// Whether the whole row lies so far down the tail of its source that nothing is left of so many
     /// bits. Beside the ISCO such a row starts at an n in the thousands.
     pub fn is_out_of_reach(&self, bits: u32) -> bool {
-        let windows = (f64::from(self.first) - f64::from(self.band[1])) / self.window as f64;
+        let windows =
+            (f64::from(self.first) - f64::from(self.last_possible_peak)) / self.window as f64;
         windows * SLOWEST_FALL.log2() < -f64::from(bits)
     }
 
@@ -113,7 +116,7 @@ impl SumOverN<'_> {
         while modes.len() <= LONGEST_ROW * self.thresholds.len() {
             solve(end, self.lanes, &mut modes)?;
             end += self.lanes as i32;
-            if end - self.window as i32 <= self.band[1] {
+            if end - self.window as i32 <= self.last_possible_peak {
                 continue;
             }
             let Some(mut tails) = self.tails(&modes) else {

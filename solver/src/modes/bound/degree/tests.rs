@@ -23,6 +23,7 @@ fn over_n(band: [i32; 2], spectrum: impl Fn(i32) -> f64) -> (Vec<i32>, f64) {
     let sum = SumOverN {
         first: -200,
         band,
+        last_possible_peak: band[1],
         window: 3,
         lanes: 4,
         thresholds,
