@@ -111,6 +111,12 @@ impl Program {
         (self.later_code().iter()).map(|&instruction| decode(instruction, self.integers))
     }
 
+    /// Whether any of its results depends on the orbit.
+    pub fn reads_orbit(&self) -> bool {
+        let mut operations = self.code.as_chunks().0[..self.orbit_end].iter();
+        operations.any(|&instruction| matches!(decode(instruction, self.integers), Op::Input(..)))
+    }
+
     fn later_code(&self) -> &[Instruction] {
         &self.code.as_chunks().0[self.orbit_end..]
     }

@@ -7,6 +7,8 @@ use std::ops::{Deref, DerefMut};
 
 /// Larger lists are given back to the system.
 const MOST_KEPT_BYTES: usize = 1 << 22;
+/// So are further ones of a type, or a thread that drops the lists of others would hoard them.
+const MOST_KEPT_LISTS: usize = 64;
 
 thread_local! {
     /// For each type of entry, a `Vec` of the `Vec`s that are not in use.
@@ -83,11 +85,26 @@ impl<T: Copy + 'static> Buffer<T> {
     }
 }
 
+impl<T: Copy + 'static> FromIterator<T> for Buffer<T> {
+    #[inline(always)]
+    fn from_iter<I: IntoIterator<Item = T>>(entries: I) -> Self {
+        let mut buffer = Self::new();
+        for entry in entries {
+            buffer.push(entry);
+        }
+        buffer
+    }
+}
+
 impl<T: Copy + 'static> Drop for Buffer<T> {
     #[inline(never)]
     fn drop(&mut self) {
         if self.storage.capacity() * size_of::<T>() <= MOST_KEPT_BYTES {
-            with_spare(|spare| spare.push(std::mem::take(&mut self.storage)));
+            with_spare(|spare| {
+                if spare.len() < MOST_KEPT_LISTS {
+                    spare.push(std::mem::take(&mut self.storage));
+                }
+            });
         }
     }
 }
@@ -119,5 +136,16 @@ mod tests {
         next.push(1_u8);
         assert_eq!((&*next, &*other), (&[1][..], &[9, 9][..]));
         assert_eq!(next.as_ptr(), address);
+    }
+
+    #[test]
+    fn a_thread_keeps_only_so_many_lists() {
+        let lists =
+            std::thread::spawn(|| Vec::from_iter((0..999).map(|_| Buffer::filled(1, 0_i8))));
+        drop(lists.join().unwrap());
+        assert_eq!(
+            with_spare::<i8, _>(|spare| spare.len()),
+            Some(MOST_KEPT_LISTS)
+        );
     }
 }

@@ -91,16 +91,13 @@ impl<V: Lanes> Pentadiagonal<V> {
                 let (half, gap) = (V::constant(0.5), V::constant(spacing));
                 let (tiny, slack) = (round_off * gap, converged * gap);
                 let mut factors = Factors(Buffer::unwritten(self.0.len(), self.0[0]));
-                let (mut low, mut high) = match bracket {
-                    Some(known) => known,
+                let (mut low, mut high, mut shift) = match bracket {
+                    Some((low, high)) => (low, high, self.0[row][0] + offset * gap),
                     None => {
-                        self.isolate(rank, self.0[row][0].rough(), spacing, tiny, &mut factors)?
+                        let guess = self.0[row][0].rough();
+                        let (low, high) = self.isolate(rank, guess, spacing, tiny, &mut factors)?;
+                        (low, high, (low + high) * half)
                     }
-                };
-                let mut shift = if bracket.is_some() {
-                    self.0[row][0] + offset * gap
-                } else {
-                    (low + high) * half
                 };
                 let mut vector = Buffer::filled(self.0.len(), V::integer(0));
                 let mut residual = Buffer::unwritten(self.0.len(), half);

@@ -32,7 +32,7 @@ impl<V: Lanes> Spherical<V> {
     }
 
     pub fn degree(&self, l: u32) -> Staged<V> {
-        Staged::new(&self.kernel, l)
+        Staged::shared(&self.kernel, l)
     }
 
     /// The harmonic of degree `l`, whose kernel is `staged`. It is zero in lanes where m > l.

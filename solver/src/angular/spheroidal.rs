@@ -13,7 +13,7 @@ use crate::kernel::{CircularKernels, Field, Staged, run};
 use crate::number::{Arithmetic, Beside, Lanes, Real, Wide};
 
 /// The kernels of one spherical degree.
-struct Basis<V> {
+struct Basis<V: Lanes> {
     cosine: Staged<V>,
     harmonic: Staged<V>,
 }
@@ -52,7 +52,7 @@ impl<V: Lanes> Spheroidal<V> {
 
     fn basis(&self, spherical: &Spherical<V>, j: u32) -> &Basis<V> {
         self.bases[j as usize].get_or_init(|| Basis {
-            cosine: Staged::new(&self.cosine, j),
+            cosine: Staged::shared(&self.cosine, j),
             harmonic: spherical.degree(j),
         })
     }

@@ -207,6 +207,9 @@ impl<'a> Request<'a> {
     }
 
     fn run_group(&self, group: Group<'_>, listing: Option<&mut Listing>) -> Result<Found, Error> {
+        let search = |modes: &mut dyn ModeSource, demand: Demand, detailed: bool| {
+            Search::new(modes.outlook(), demand, &self.stopwatch, detailed).run(modes)
+        };
         match group {
             Group::Constants(observables) => closed_forms(&observables, self.demand, 0, &|bits| {
                 let elements = self.orbit.elements().using(self.settings.formulas.0);
@@ -227,9 +230,7 @@ impl<'a> Request<'a> {
             Group::Circular(observables) => {
                 let task = self.circular_task(&observables, listing.is_some())?;
                 let mut modes = CircularModes::new(task, self.demand)?;
-                let search =
-                    Search::new(modes.outlook(), self.demand, &self.stopwatch, task.detailed);
-                let mut found = search.run(&mut modes)?;
+                let mut found = search(&mut modes, self.demand, task.detailed)?;
                 let most_digits = found
                     .number
                     .digits()
@@ -248,8 +249,7 @@ impl<'a> Request<'a> {
                     ..self.demand
                 };
                 let mut modes = BoundModes::new(task.clone(), demand)?;
-                let found =
-                    Search::new(modes.outlook(), demand, &self.stopwatch, false).run(&mut modes)?;
+                let found = search(&mut modes, demand, false)?;
                 if let Some(listing) = listing {
                     listing.add_bound(&task, &modes, &found, !self.orbit.is_circular())?;
                 }

@@ -164,8 +164,8 @@ impl Elements {
     /// that shrink towards the horizon, so it cannot leap to a spurious orbit.
     fn bracket(&self) -> Result<[Widest; 2], Error> {
         let mut outside = Widest::constant(OUTERMOST_SEPARATRIX);
-        let floor = self.with_p(outside).turning_points::<Widest>()?.horizon
-            * (Widest::integer(1) + self.e);
+        let horizon = self.with_p(outside).turning_points::<Big<6>>()?.horizon;
+        let floor = horizon.to_widest() * (Widest::integer(1) + self.e);
         loop {
             let inside = floor + (outside - floor) * Widest::constant(0.8);
             if !self.with_p(inside).looks_stable::<Big<6>>()? {

@@ -40,7 +40,6 @@ pub(crate) struct DensePair<V: Lanes> {
     /// The value and derivative of each solution at the end where it did not start.
     pub far_ends: [[Complex<V>; 2]; 2],
     pub halvings: [V::Rough; 2],
-    pub is_rescaled: bool,
     /// The relative error of either, in units of the round-off. That of cutting off the series is
     /// below a quarter of their last place on each panel.
     pub loss: V::Rough,
@@ -129,7 +128,7 @@ impl<V: Lanes> DensePair<V> {
                     amplitudes: Buffer::unwritten(count, [[one; 2]; 2]),
                     far_ends: [[one, slopes[0]], [one, slopes[1]]],
                     halvings: [V::Rough::integer(0); 2],
-                    is_rescaled: false,
+
                     loss: V::Rough::integer(0),
                 };
                 pair.equation.push(equation.real());
@@ -170,6 +169,11 @@ impl<V: Lanes> DensePair<V> {
         )
     }
 
+    #[inline(always)]
+    pub fn is_rescaled(&self) -> bool {
+        !(self.halvings[0] + self.halvings[1]).all_at_most(V::Rough::integer(0))
+    }
+
     pub fn panel_count(&self) -> usize {
         self.panels.len()
     }
@@ -184,7 +188,6 @@ impl<V: Lanes> DensePair<V> {
         for pair in (self.amplitudes.iter_mut()).chain([&mut self.far_ends]) {
             pair[side] = pair[side].map(|part| part.scale(factor));
         }
-        self.is_rescaled = true;
         self.halvings[side] = self.halvings[side] + Lanes::from_fn(|lane| halvings(lane).into());
     }
 

@@ -23,10 +23,11 @@ const MOST_SPARE_BITS: u32 = 40;
 /// A short series costs less than setting it up, so with few bits the steps are no shorter than this.
 const LEAST_OUTWARD_ACTION: f64 = 12.0;
 const LEAST_INWARD_ACTION: f64 = 6.0;
-/// A step inwards over the distance to the singular point. From ½ on the series would diverge.
+/// A step over the distance to the singular point. Inwards, the series would diverge from ½ on.
+const OUTWARD_REACH: f64 = 0.75;
 const INWARD_REACH: f64 = 0.27;
 const HORIZON_REACH: f64 = 0.45;
-/// Each spare bit adds this share to both.
+/// Each spare bit adds this share to all three.
 const STRETCH_PER_SPARE_BIT: f64 = 0.009;
 
 /// What is wanted of a solution.
@@ -105,6 +106,10 @@ fn plan<V: Lanes, const N: usize>(
     let loss = f64::from(V::Scalar::BITS) * LN_2 / 36.0;
     let stretch = 1.0 + STRETCH_PER_SPARE_BIT * spare_bits::<V>(bits);
     let tolerance = V::Scalar::power_of_two(-(bits as i32));
+    let (least_action, reach) = match end {
+        End::Horizon => (LEAST_INWARD_ACTION, INWARD_REACH),
+        End::Infinity => (LEAST_OUTWARD_ACTION, OUTWARD_REACH),
+    };
     V::vectorize(
         #[inline(always)]
         || {
@@ -113,11 +118,8 @@ fn plan<V: Lanes, const N: usize>(
                 end,
                 precision,
                 loss: loss + SPARE_SHARE_OF_A_STEP * spare_bits::<V>(bits) * LN_2,
-                action_per_step: (precision / 3.0).max(match end {
-                    End::Horizon => LEAST_INWARD_ACTION,
-                    End::Infinity => LEAST_OUTWARD_ACTION,
-                }),
-                inward_reach: INWARD_REACH * stretch,
+                action_per_step: (precision / 3.0).max(least_action),
+                reach: reach * stretch,
                 horizon_reach: HORIZON_REACH * stretch,
                 tapers: goal != Goal::Value,
             };

@@ -8,8 +8,8 @@ use super::equation::Equation;
 use super::series::End;
 use crate::number::{Beside, Complex, Lanes};
 
-/// A step's length over the distance to the singular point, going outwards.
-const OUTWARD_REACH: f64 = 0.75;
+/// A step that keeps its distance from the singular point is this share of one that goes straight out.
+const SIDEWAYS_SHARE: f64 = 2.0 / 3.0;
 /// Tilts the outward route off the real axis, so that it passes above the turning point.
 const CLIMB: f64 = 0.3;
 /// The series at infinity is tried where 2|ωx| exceeds the precision by this. Nearer in it would often fail.
@@ -42,10 +42,10 @@ pub(super) struct Planner<R, const N: usize> {
     pub precision: f64,
     /// The logarithm of the cancellation to allow in a step.
     pub loss: f64,
-    /// The most that a solution may turn or grow in a step, and the longest step inwards over the
+    /// The most that a solution may turn or grow in a step, and the longest step over the
     /// distance to the singular point.
     pub action_per_step: f64,
-    pub inward_reach: f64,
+    pub reach: f64,
     /// The share of its radius of convergence within which the series at the horizon is summed.
     pub horizon_reach: f64,
     /// Whether steps may lose more where the action will damp it.
@@ -128,14 +128,14 @@ impl<R: Lanes<Scalar = f64>, const N: usize> Planner<R, N> {
 
     #[inline(always)]
     fn advance(&self, from: &Waypoint<R>) -> Waypoint<R> {
-        let reach = match self.end {
-            End::Horizon => from.x.re * R::splat(self.inward_reach),
+        let room = match self.end {
+            End::Horizon => from.x.re,
             End::Infinity => from.x.norm().mul_add(
-                R::splat(0.5),
-                from.x.real_product(from.direction.conj()) * R::splat(OUTWARD_REACH - 0.5),
+                R::splat(SIDEWAYS_SHARE),
+                from.x.real_product(from.direction.conj()) * R::splat(1.0 - SIDEWAYS_SHARE),
             ),
         };
-        let length = reach.min(self.safe_length(from));
+        let length = (room * R::splat(self.reach)).min(self.safe_length(from));
         let to = self.survey(from.x + from.direction.scale(length));
         // The harmonic mean errs low both for κ ~ 1/x and at a turning point.
         let (zero, tiny) = (R::integer(0), R::splat(f64::MIN_POSITIVE));

@@ -1,6 +1,6 @@
 //! Matching l-modes to a series in 1/L², with the order and the first degree chosen by the data.
 
-use super::least_squares::LeastSquares;
+use super::least_squares::{LeastSquares, Order};
 use super::zeta::{growing_tail, half_integer, integer_power, tails};
 use crate::margins;
 use crate::number::{Arithmetic, Bounded, Lanes, Real, Size, Wide};
@@ -23,6 +23,14 @@ struct FitRange<T> {
     fit: LeastSquares<T>,
     /// The largest round-off among its points.
     noise: Size,
+}
+
+/// What each order of one range's fit adds to some functional, and how many of them to take.
+struct Candidate<T> {
+    lmin: u32,
+    orders: Vec<Order<T>>,
+    terms: usize,
+    error: Size,
 }
 
 /// Modes that go as `known(L) + L^leading (c0 + c1/L² + ...)`.
@@ -158,14 +166,12 @@ impl<T: Real, V: Lanes<Scalar = T>> PowerSeries<V> {
     /// The best range's value. Its error covers the next best as well, since the best of many
     /// estimates has often been lucky.
     fn extrapolate(&self, moments: &[T], known: T::Wide) -> Extrapolation<T::Wide> {
-        let mut candidates: Vec<Extrapolation<T::Wide>> = self
-            .ranges
-            .iter()
-            .map(|range| range.extrapolate::<V>(moments, known))
+        let mut candidates: Vec<Candidate<T>> = (self.ranges.iter())
+            .map(|range| range.candidate::<V>(moments))
             .collect();
-        candidates.sort_by(|a, b| a.result.error.0.total_cmp(&b.result.error.0));
-        let mut best = candidates.remove(0);
-        if let Some(rival) = candidates.first() {
+        candidates.sort_by(|a, b| a.error.0.total_cmp(&b.error.0));
+        let mut best = candidates[0].added_to(known);
+        if let Some(rival) = candidates.get(1).map(|rival| rival.added_to(known)) {
             let apart = Size::of(rival.result.value - best.result.value) * margins::FIT_SPREAD;
             best.result.error = best
                 .result
@@ -179,7 +185,7 @@ impl<T: Real, V: Lanes<Scalar = T>> PowerSeries<V> {
 
 impl<T: Real> FitRange<T> {
     /// Stops where the next terms, together with the amplified round-off, are least.
-    fn extrapolate<V: Lanes>(&self, moments: &[T], known: T::Wide) -> Extrapolation<T::Wide> {
+    fn candidate<V: Lanes>(&self, moments: &[T]) -> Candidate<T> {
         let orders = V::vectorize(
             #[inline(always)]
             || self.fit.apply(moments),
@@ -209,19 +215,30 @@ impl<T: Real> FitRange<T> {
                 (least, terms) = (error, last + 1);
             }
         }
+        Candidate {
+            lmin: self.lmin,
+            orders,
+            terms,
+            error: least,
+        }
+    }
+}
+
+impl<T: Real> Candidate<T> {
+    fn added_to(&self, known: T::Wide) -> Extrapolation<T::Wide> {
         let mut value = known;
-        let running = orders.iter().map(|order| {
+        let running = self.orders.iter().map(|order| {
             value = value + order.change.widen();
             value
         });
         let by_order: Vec<T::Wide> = running.collect();
         Extrapolation {
             result: Bounded {
-                value: by_order[terms - 1],
-                error: least,
+                value: by_order[self.terms - 1],
+                error: self.error,
             },
             lmin: self.lmin,
-            terms,
+            terms: self.terms,
             by_order,
         }
     }

@@ -127,29 +127,28 @@ fn a_few_random_fluxes_keep_their_error_bars() {
     trial(7, 15, 0.3);
 }
 
-/// In the row m = 2 of the last degree, corotation lies in a valley several windows wide.
-#[test]
-fn the_absorption_beyond_a_wide_valley_is_counted() {
-    let (orbit, mut verdict) = (bound("0.9934151 2.2632831 0.6175848 1"), Verdict::default());
-    let (judge, mut claims) = (Judge::new(&orbit), verdict.claim_degrees(&orbit, 8, 8));
-    claims.drain(..claims.len() - 1);
-    verdict.weigh(&judge, &claims, Extent::of(8), &|extent| {
-        judge.degrees(8, extent, 0.0)
+/// Judges one degree of an orbit, asked for to so many digits.
+fn judge_degree(elements: &str, l: u32, digits: u32) {
+    let (orbit, mut verdict) = (bound(elements), Verdict::default());
+    let (judge, mut claims) = (Judge::new(&orbit), verdict.claim_degrees(&orbit, l, digits));
+    claims.retain(|claim| claim.l == Some(l));
+    verdict.weigh(&judge, &claims, Extent::of(digits), &|extent| {
+        judge.degrees(l, extent, 0.0)
     });
     verdict.conclude();
+}
+
+/// In the row m = 2, corotation lies in a valley several windows wide.
+#[test]
+fn the_absorption_beyond_a_wide_valley_is_counted() {
+    judge_degree("0.9934151 2.2632831 0.6175848 1", 8, 8);
 }
 
 /// The rows with k from 5 up peak once more, at twice the frequency of the top of their band.
 #[test]
 #[ignore = "long"]
 fn long_a_blueshifted_peak_is_counted() {
-    let orbit = bound("0.9981997 1.878415 0.6888475 0.9525083");
-    let (judge, mut verdict) = (Judge::new(&orbit), Verdict::default());
-    let claims = verdict.claim_degrees(&orbit, 2, 9);
-    verdict.weigh(&judge, &claims, Extent::of(9), &|extent| {
-        judge.degrees(2, extent, 0.0)
-    });
-    verdict.conclude();
+    judge_degree("0.9981997 1.878415 0.6888475 0.9525083", 2, 9);
 }
 
 /// The spectra of these reach far below n = 0, since Ω_φ is many times Ω_θ.

@@ -19,7 +19,7 @@ pub struct Claim {
     request: String,
     observable: &'static str,
     /// The degree, unless it is the total.
-    l: Option<u32>,
+    pub l: Option<u32>,
     value: Decimal,
     error: f64,
 }

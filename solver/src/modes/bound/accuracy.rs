@@ -15,9 +15,9 @@ const INCLINED_SHARE: f64 = 0.005;
 /// The thresholds of all rows of a flux add up to this many times its error, unless that would take
 /// one past the second share. About a fifth of each is used.
 const THRESHOLDS_OF_A_FLUX: f64 = 2.1;
+const MOST_SHARE: f64 = 0.2;
 /// The errors of single modes add up along a row, and make one with this window count twice.
 const WINDOW_OF_A_DOUBLE_ROW: f64 = 5.0;
-const MOST_SHARE: f64 = 0.2;
 /// Degrees that only help to estimate a flux's remainder get this many digits of the last one.
 const REMAINDER_DIGITS: f64 = 4.0;
 /// The completion may take this share of the error.

@@ -36,7 +36,8 @@ struct RadialRates {
     azimuth: f64,
     /// About that of the tortoise coordinate.
     tortoise: f64,
-    /// About the degree up to which a wave of unit frequency travels here, and does not tunnel.
+    /// About the degree up to which a wave of unit frequency travels here, and does not tunnel. That
+    /// is the impact parameter of a ray that turns here, whose square is about the rate of t.
     open_degrees: f64,
     /// dq_r over the step in the anomaly.
     spacing: f64,
@@ -100,10 +101,7 @@ impl OrbitSummary {
                 time: (rates.time - geodesic.mean_radial_rates().time).rough(),
                 azimuth: rates.azimuth.rough() - known.mean_radial_azimuth.rough(),
                 tortoise: (rates.proper * place.momentum).rough().abs(),
-                open_degrees: (place.radius / (place.radius - geodesic.turning.horizon))
-                    .rough()
-                    .sqrt()
-                    * place.radius.rough(),
+                open_degrees: rates.time.rough().abs().sqrt(),
                 spacing: stretch / square,
             }
         };
@@ -196,33 +194,36 @@ impl OrbitSummary {
         ((lag / self.frequencies.radial).floor() + 1.0).clamp(-1e9, 1e9) as i32
     }
 
-    /// The range of n in which the phase ωt − mφ is stationary somewhere on the orbit. The spectrum may
+    /// The frequency at which a row's phase ωt − mφ is stationary at one radius, if the rate of t is `time`.
+    fn stationary_frequency(&self, row: Row, at: &RadialRates, time: f64) -> f64 {
+        (f64::from(row.m) * at.azimuth + self.base_frequency(row) * self.mean_time) / time
+    }
+
+    /// The least and the greatest n of these frequencies, and of n = 0.
+    fn span(&self, row: Row, frequencies: impl Iterator<Item = f64>) -> [i32; 2] {
+        let base = self.base_frequency(row);
+        let ends = frequencies.fold([base; 2], |[low, high], own| [low.min(own), high.max(own)]);
+        ends.map(|end| ((end - base) / self.frequencies.radial).round() as i32)
+    }
+
+    /// The range of n in which the phase is stationary somewhere on the orbit. The spectrum may
     /// have gaps of any depth there, and falls exponentially only outside.
     pub fn band(&self, row: Row) -> [i32; 2] {
-        let (base, radial) = (self.base_frequency(row), self.frequencies.radial);
-        let stationary = self.rates.iter().map(|at| {
-            (f64::from(row.m) * at.azimuth - base * at.time) / (radial * (self.mean_time + at.time))
-        });
-        let (low, high) = stationary.fold((0.0_f64, 0.0_f64), |(low, high), n| {
-            (low.min(n), high.max(n))
-        });
-        [low.round() as i32, high.round() as i32]
+        let stationary =
+            |at: &RadialRates| self.stationary_frequency(row, at, self.mean_time + at.time);
+        self.span(row, self.rates.iter().map(stationary))
     }
 
     /// The same for the top of the band, where the waves of degree `l` travel. Their own phase then
     /// counts, and the particle's radial speed shifts them up. That is far in the throat of a fast hole.
     pub fn blueshifted_top(&self, row: Row, l: u32) -> i32 {
-        let (base, radial) = (self.base_frequency(row), self.frequencies.radial);
-        let mut top = 0.0_f64;
-        for at in &self.rates {
+        let travelling = |at: &RadialRates| {
             let time = self.mean_time + at.time;
             let retarded = (time - at.tortoise).max(time / MOST_BLUESHIFT);
-            let frequency = (f64::from(row.m) * at.azimuth + base * self.mean_time) / retarded;
-            if frequency * at.open_degrees > f64::from(l) {
-                top = top.max((frequency - base) / radial);
-            }
-        }
-        top.round() as i32
+            let frequency = self.stationary_frequency(row, at, retarded);
+            (frequency * at.open_degrees > f64::from(l)).then_some(frequency)
+        };
+        self.span(row, self.rates.iter().filter_map(travelling))[1]
     }
 
     /// Those of the modes between two values of n.

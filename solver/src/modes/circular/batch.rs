@@ -5,7 +5,7 @@ use selfforce_expressions::kernels::{hertz_potential, modes};
 
 use crate::angular::{Angular, AngularDegree, Harmonic};
 use crate::kernel::{CircularKernels, Field, Staged, run};
-use crate::number::{Arithmetic, Complex, Lanes, Tracked, Wide};
+use crate::number::{Arithmetic, Lanes, Real, Tracked, Wide};
 use crate::radial::{Goal, Pair, Radial, RadialDegree};
 use crate::{Error, RadialForm};
 
@@ -219,20 +219,21 @@ impl<V: Lanes> OrderSum<V> {
     /// The inner and the outer sum over all lanes.
     pub fn totals(&self) -> [Wide<V>; 2] {
         [0, 1].map(|side| {
-            let parts = Complex {
-                re: self.sums[side],
-                im: self.compensations[side],
-            };
-            (0..V::COUNT)
-                .map(|lane| parts.wide_lane(lane))
-                .fold(Wide::<V>::integer(0), |total, part| {
-                    total + part.re - part.im
-                })
+            let (mut total, mut lost) = (V::Scalar::integer(0), V::Scalar::integer(0));
+            for lane in 0..V::COUNT {
+                // Knuth's sum, which also gives what it rounds away.
+                let term = self.sums[side].lane(lane);
+                let sum = total + term;
+                let taken = sum - total;
+                let error = (total - (sum - taken)) + (term - taken);
+                (total, lost) = (sum, lost + error - self.compensations[side].lane(lane));
+            }
+            total.widen() + lost.widen()
         })
     }
 }
 
 #[inline(always)]
-fn mode<N: Arithmetic, V: Lanes>(kernel: &Staged<N>, input: &modes::Input<N>) -> N {
+fn mode<N: Arithmetic + 'static, V: Lanes>(kernel: &Staged<N>, input: &modes::Input<N>) -> N {
     modes::evaluate::<N, crate::kernel::On<V>>(kernel.program, &kernel.constants, input).value
 }

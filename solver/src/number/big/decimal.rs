@@ -57,7 +57,7 @@ impl Widest {
         // Powers of five stay in range for longer than powers of ten.
         let fives = Self::power_of_five(exponent.unsigned_abs());
         match exponent {
-            0.. => (self * fives).scaled(exponent),
+            0.. => (fives * self).scaled(exponent),
             _ if fives.is_nan() => Self::ZERO,
             _ => (self / fives).scaled(exponent),
         }

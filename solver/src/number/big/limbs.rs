@@ -5,6 +5,9 @@
 use std::cmp::Ordering;
 use std::hint::black_box;
 
+/// Longer numbers pass over the zero limbs of a short factor or divisor, such as a power of ten.
+const LONGEST_DENSE: usize = 24;
+
 /// A table, because the compiler would turn a product with `1 << bits` back into shifts.
 const POWERS_OF_TWO: [u64; 64] = {
     let mut powers = [1; 64];
@@ -136,6 +139,10 @@ pub fn high_product<const N: usize>(a: &[u64; N], b: &[u64; N]) -> ([u64; N], u6
     let mut top = 0;
     for i in 0..N {
         sum[i] = top;
+        if N > LONGEST_DENSE && a[i] == 0 {
+            top = 0;
+            continue;
+        }
         top = if i + 1 < N {
             (wide_product(a[i], b[N - 2 - i]) >> 64) as u64
         } else {
@@ -158,11 +165,15 @@ pub fn fraction<const N: usize>(
     divisor: &[u64; N],
 ) -> ([u64; N], u64) {
     let mut quotient = [0; N];
+    let lowest = match N > LONGEST_DENSE {
+        true => divisor.iter().take_while(|&&limb| limb == 0).count(),
+        false => 0,
+    };
     for digit in quotient.iter_mut().rev() {
         let top = shift_in(&mut remainder, std::mem::take(&mut next));
         *digit = estimate_digit([remainder[N - 2], remainder[N - 1], top], divisor);
         let mut owed = 0;
-        for i in 0..N {
+        for i in lowest..N {
             let (low, high) = digit.carrying_mul(divisor[i], owed);
             let borrow;
             (remainder[i], borrow) = remainder[i].overflowing_sub(low);

@@ -209,7 +209,7 @@ impl SumOverN<'_> {
         }
         let remaining = end - self.first.max(self.band[0].min(end) - 2 * window);
         let is_superradiant = self.corotation.is_some_and(|zero| zero > end);
-        self.each(modes, |observable, peaks| {
+        self.each(modes, |peaks, threshold| {
             // Out of the zero the modes rise as a power, which is slower than geometric.
             let rise = if is_superradiant && !peaks.is_noise() {
                 Size(peaks.ratio().0.max(0.0) * f64::from(remaining) / f64::from(window))
@@ -218,7 +218,7 @@ impl SumOverN<'_> {
             };
             let envelope = peaks.recent.size.max(peaks.earlier.size) * rise;
             let omitted = envelope * (ENVELOPE_SHARE * f64::from(remaining));
-            (omitted <= self.thresholds[observable]).then_some(ErrorBudget::omitting(omitted))
+            (omitted <= threshold).then_some(ErrorBudget::omitting(omitted))
         })
     }
 
@@ -274,11 +274,11 @@ impl SumOverN<'_> {
     fn each(
         &self,
         modes: &[TermSize],
-        bound: impl Fn(usize, Peaks) -> Option<ErrorBudget>,
+        bound: impl Fn(Peaks, Size) -> Option<ErrorBudget>,
     ) -> Option<Buffer<ErrorBudget>> {
         let mut budgets = Buffer::new();
-        for observable in 0..self.thresholds.len() {
-            budgets.push(bound(observable, self.peaks(modes, observable)?)?);
+        for (observable, &threshold) in self.thresholds.iter().enumerate() {
+            budgets.push(bound(self.peaks(modes, observable)?, threshold)?);
         }
         Some(budgets)
     }
@@ -286,8 +286,8 @@ impl SumOverN<'_> {
     /// Each observable's exponential tail, if all are negligible.
     fn tails(&self, modes: &[TermSize]) -> Option<Buffer<ErrorBudget>> {
         let common_fall = self.common_fall(modes);
-        self.each(modes, |observable, peaks| {
-            self.tail(peaks, common_fall, self.thresholds[observable])
+        self.each(modes, |peaks, threshold| {
+            self.tail(peaks, common_fall, threshold)
         })
     }
 

@@ -5,6 +5,7 @@
 
 mod couplings;
 mod cross;
+mod functional;
 mod grid;
 pub(super) mod jet;
 mod low_pass;

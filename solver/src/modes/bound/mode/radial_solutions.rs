@@ -154,7 +154,7 @@ impl<T: Real, V: Lanes<Scalar = T>> RadialSolver<V> {
         let inverse = jumps[0].scale(self.ends[0].weight).recip();
         let inverse_wronskians = [
             inverse,
-            if dense.is_rescaled {
+            if dense.is_rescaled() {
                 rebalanced(inverse, &dense.halvings)
             } else {
                 inverse

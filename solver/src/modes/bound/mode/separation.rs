@@ -1,5 +1,4 @@
-//! The coefficients of the source and of the averaged observables, as short sums of f(q_r) g(q_θ).
-//! Each of those is a *functional*: it takes a mode's derivatives to a number.
+//! The coefficients of each [`Functional`], as short sums of f(q_r) g(q_θ).
 //!
 //! That turns each mode's double integral into a few single ones. The factors are found
 //! numerically, so this serves any formula. Each is even or odd in its phase, and a polar one
@@ -9,6 +8,7 @@ use selfforce_expressions::Program;
 
 use super::couplings::{Column, Coupled, Couplings, Cut, Ranks};
 use super::cross::Cross;
+use super::functional::Functional;
 use super::jet::Jet;
 use crate::Error;
 use crate::geodesic::{Path, PointKernel, PolarPoint, RadialPoint, State};
@@ -31,58 +31,6 @@ const CLASSES: [usize; 2] = [2, 4];
 const PARTS: usize = CLASSES[RADIAL] * CLASSES[POLAR];
 /// A polar class has fewer factors, so it gets this share of the probes.
 const POLAR_SHARE: f64 = 0.65;
-
-/// A sum of coefficients times derivatives of a mode.
-pub(super) struct Functional<V: Lanes> {
-    kernel: PointKernel<V>,
-    /// The source takes the conjugate of a mode's wave. An observable takes the wave, and its mirror image too.
-    is_source: bool,
-    pub jets: Vec<Jet>,
-    /// The largest coefficient, with lengths in units of the periastron.
-    pub scale: V::Scalar,
-    /// For each number of r derivatives.
-    pub couplings: Vec<[Couplings<V::Scalar>; 2]>,
-}
-
-impl<V: Lanes> Functional<V> {
-    /// The sign of the phase n q_r + k q_θ + ωΔt − mΔφ in the integrand.
-    pub fn sign(&self) -> i32 {
-        if self.is_source { 1 } else { -1 }
-    }
-
-    /// The derivatives of a mode that it takes along any one coordinate, the zeroth included.
-    pub fn orders(&self) -> usize {
-        Jet::orders(&self.jets)
-    }
-
-    /// At each of a state's [`with_reflections`](State::with_reflections) in turn.
-    fn coefficients(&self, states: &[State<V::Scalar>; PARTS]) -> Vec<V::Scalar> {
-        let (count, is_equatorial) = (self.kernel.output_count(), states[0].is_equatorial());
-        let values = match is_equatorial {
-            true => self
-                .kernel
-                .at(&[states[0], states[PARTS / 2]])
-                .chunks(count)
-                .flat_map(|own| own.repeat(PARTS / 2))
-                .collect(),
-            false => self.kernel.at(states),
-        };
-        if self.is_source {
-            return values;
-        }
-        let mut sums = Vec::with_capacity(values.len());
-        for state in 0..PARTS {
-            // The mirror image is reflected, and runs the other way in θ.
-            let [own, image] =
-                [state, state ^ 3].map(|state| values[state * count..].as_chunks::<2>().0);
-            for ((own, &[re, im]), jet) in own.iter().zip(image).zip(&self.jets) {
-                let image = jet.mirror(Complex { re, im });
-                sums.extend([own[0] + image.re, own[1] + image.im]);
-            }
-        }
-        sums
-    }
-}
 
 /// The factors of one motion at one of its points.
 #[derive(Clone)]
@@ -163,13 +111,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Separation<V> {
     ) -> Result<Self, Error> {
         let functional = |(place, &program)| {
             let kernel = PointKernel::new(&path.geodesic.kernels, program);
-            Functional {
-                jets: Jet::first(kernel.output_count() / 2, field),
-                kernel,
-                is_source: place == 0,
-                scale: T::integer(1),
-                couplings: Vec::new(),
-            }
+            Functional::new(kernel, field, place == 0)
         };
         let turning = &path.geodesic.turning;
         // The kernels lose this much in Δ.

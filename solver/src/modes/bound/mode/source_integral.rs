@@ -12,10 +12,11 @@
 
 use selfforce_expressions::Program;
 
+use super::functional::Functional;
 use super::grid::Grid;
 use super::low_pass::LowPass;
 use super::radial_integral::RadialGrid;
-use super::separation::{Functional, Separation};
+use super::separation::Separation;
 use crate::Error;
 use crate::geodesic::{Path, Turns};
 use crate::kernel::Field;
