@@ -1,7 +1,7 @@
 """Runs selfforce and its peers side by side, and prints Markdown tables.
 
 A ratio is pybhpt's time for its calculation alone, over that of our whole process. With no ROW,
-all are run, which takes hours.
+all are run, which takes half an hour.
 """
 
 import argparse
@@ -12,11 +12,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from measure import BENCHES, PYBHPT, Failure, Run, environment, ours, peer
+from measure import BENCHES, PYBHPT, Failure, Run, environment, ours, peer, scaling
 
 REDSHIFT = "run --observables redshift"
 FLUX = "run --observables flux_total"
 SWEEP = f"{REDSHIFT} --r0 10:100:1000 --digits 10"
+GRID = "--spin 0.9 --p 7:11:5 --e 0.1:0.7:5 --x 0.2:0.9:8"
 PAPER = "--job redshift --r0 10 --lmax 85"
 
 
@@ -52,7 +53,7 @@ class Race:
 
     HEADER: ClassVar = (
         f"Time | User CPU | Memory (MB) | pybhpt {PYBHPT} | Its memory (MB) | Ratio"
-        " | Ratio of CPU times | Target | Difference"
+        " | Ratio of CPU times | Target | With its search | Ratio to that | Difference"
     )
 
     def cells(self, with_peer: bool) -> list[str]:
@@ -64,7 +65,7 @@ class Race:
         difference = self.difference(fast.output, slow.output)
         if not difference <= self.tolerance:
             raise Failure(f"the results differ by {difference:.1e}")
-        ratio = count * slow.seconds / fast.seconds
+        ratio, search = count * slow.seconds / fast.seconds, slow.output.get("search_seconds")
         return [
             *costs(fast, count),
             duration(slow.seconds),
@@ -72,6 +73,7 @@ class Race:
             figure(ratio),
             figure(count * slow.cpu_seconds / fast.cpu_seconds),
             against(ratio, self.target),
+            *([duration(search), figure(search / fast.seconds)] if search else ["", ""]),
             f"{difference:.0e}",
         ]
 
@@ -93,15 +95,13 @@ class Threads:
     ours: str
     target: float | None = None
 
-    HEADER: ClassVar = "One thread | Two | Ratio | Target"
+    HEADER: ClassVar = "One thread | Two | Gain | Gain of two processes | Target"
 
     def cells(self, with_peer: bool) -> list[str]:
-        one, two = ours(self.ours), ours(self.ours, threads=2)
-        if one.output != two.output:
-            raise Failure("the results depend on the number of threads")
-        ratio = one.seconds / two.seconds
-        times = [duration(one.seconds), duration(two.seconds)]
-        return [*times, figure(ratio), against(ratio, self.target)]
+        found = scaling(self.ours)
+        times = [duration(found.one_thread), duration(found.two_threads)]
+        gains = [figure(found.gain), figure(found.gain_of_processes)]
+        return [*times, *gains, against(found.gain, self.target)]
 
 
 @dataclass(frozen=True)
@@ -130,6 +130,10 @@ def flags(orbit: Orbit) -> str:
 def flux_race(name: str, orbit: Orbit, target: float) -> Race:
     us, them = f"{FLUX} {flags(orbit)} --digits 6", f"--job flux {flags(orbit)} --tolerance 1e-6"
     return Race(name, f"Flux at {orbit}, 6 digits", us, them, target, 3e-6)
+
+
+def flux_threads(name: str, orbit: Orbit) -> Threads:
+    return Threads(name, f"Flux at {orbit}, 6 digits", f"{FLUX} {flags(orbit)} --digits 6", 1.8)
 
 
 def race(name: str, work: str, job: str, options: str, target: float, tolerance: float) -> Race:
@@ -191,12 +195,10 @@ ROWS: list[Row] = [
     redshift_race("redshift-generic", (0.5, 12.5, 0.1, 0.8), 14, 100),
     Threads("threads-sweep", "Redshift, 1,000 circular orbits", SWEEP),
     Threads("threads-digits", "Redshift, r0 = 10, 40 digits", f"{REDSHIFT} --r0 10 --digits 40"),
-    Threads(
-        "threads-generic",
-        "Flux at (0.9, 6, 0.5, 0.8), 6 digits",
-        f"{FLUX} {flags((0.9, 6, 0.5, 0.8))} --digits 6",
-        1.8,
-    ),
+    flux_threads("threads-generic", (0.9, 6, 0.5, 0.8)),
+    flux_threads("threads-costly", (0.9, 6, 0.7, 0.5)),
+    cost("flux", (0.9, 6, 0.7, 0.5), 6),
+    Cost("cost-flux-grid", "Fluxes of 200 generic orbits, 6 digits", f"{FLUX} {GRID} --digits 6"),
     *(
         cost("flux", (0.9, 8, e, x), digits)
         for x in (1, 0.5)

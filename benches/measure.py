@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", BENCHES.parent / "target"))
 PYBHPT = "1.1.1"
 # Quicker work is repeated until it has taken this long.
 LEAST_SECONDS = 3.0
+LEAST_ROUNDS = 9
 ONE_THREAD = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
@@ -73,12 +75,41 @@ def typical(runs: list[Run], first: Run) -> Run:
     )
 
 
+def command_of(words: list[str], threads: int) -> list[str]:
+    return [program(), *words, "--format", "json", "--threads", str(threads)]
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Medians over rounds in which the runs follow each other, so that they meet the same drift."""
+
+    one_thread: float
+    two_threads: float
+    gain: float
+    gain_of_processes: float
+    """That of two processes with one thread each, which is the most that the machine gives."""
+
+
+def scaling(arguments: str) -> Scaling:
+    single, double = (command_of(arguments.split(), threads) for threads in (1, 2))
+    rounds: list[tuple[float, float, float, float]] = []
+    start = time.perf_counter()
+    while len(rounds) < LEAST_ROUNDS or time.perf_counter() - start < 4 * LEAST_SECONDS:
+        one, two = once(single, watch_memory=False), once(double, watch_memory=False)
+        if json.loads(one.output)["orbits"] != json.loads(two.output)["orbits"]:
+            raise Failure("the results depend on the number of threads")
+        with ThreadPoolExecutor(2) as pool:
+            both = max(run.seconds for run in pool.map(once, [single] * 2, [False] * 2))
+        rounds.append((one.seconds, two.seconds, one.seconds / two.seconds, 2 * one.seconds / both))
+    return Scaling(*map(statistics.median, zip(*rounds, strict=True)))
+
+
 @functools.cache
 def ours(arguments: str, threads: int = 1) -> Run:
     """The whole process. Its output is the list of orbits, unless they go to `{folder}`."""
     with tempfile.TemporaryDirectory() as folder:
         words = [word.format(folder=folder) for word in arguments.split()]
-        command = [program(), *words, "--format", "json", "--threads", str(threads)]
+        command = command_of(words, threads)
         first = once(command, watch_memory=True)
         # Polling disturbs a short run.
         runs = [first] if first.seconds > LEAST_SECONDS else []
@@ -108,7 +139,12 @@ def program() -> str:
     if given := os.environ.get("SELFFORCE"):
         return given
     subprocess.run(["cargo", "build", "--release", "--locked"], cwd=BENCHES.parent, check=True)
-    return str(TARGET / "release" / "selfforce")
+    # A copy, as `cargo install` makes one. The linker's own file takes a millisecond more to start.
+    copy = TARGET / "peers" / "selfforce"
+    copy.parent.mkdir(exist_ok=True)
+    copy.unlink(missing_ok=True)
+    subprocess.run(["cp", TARGET / "release" / "selfforce", copy], check=True)
+    return str(copy)
 
 
 def environment(name: str, python: str, *requirements: str) -> str:

@@ -3,7 +3,7 @@
 Prints one JSON line. --x is the cosine of the inclination, negative if retrograde.
 The search for modes is generous, so `seconds` charges pybhpt only for the fewest
 modes that reach --tolerance, chosen with hindsight. `modes` is their number, with
-each mirror pair counted once.
+each mirror pair counted once. `search_seconds` is the time of all that were tried.
 """
 
 import argparse
@@ -87,6 +87,7 @@ class Modes:
         return {
             "modes": int(needed.sum()),
             "seconds": seconds[needed].sum(),
+            "search_seconds": seconds.sum(),
             "modes_tried": len(self.log),
         }
 

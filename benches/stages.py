@@ -8,7 +8,7 @@ import sys
 import tempfile
 
 from compare import ROWS, duration
-from measure import LEAST_SECONDS, ours, program
+from measure import LEAST_SECONDS, command_of, ours
 
 # Each stage with a pattern for its symbols. The first match counts.
 STAGES = {
@@ -16,7 +16,7 @@ STAGES = {
     "Allocating and copying": r"malloc|free|mem(cpy|move|set)|raw_vec|unlink_chunk|^<[\w:]*Buffer",
     "Guard digits": r"^<[\w:]*::Big<|number::big::(?!Big)",
     "Tables of formulas": r"kernel::(table|schedule|folded)|selfforce_expressions::program",
-    "Factors of the source": r"mode::(separation|cross|couplings|grid)|geodesic::",
+    "Factors of the source": r"mode::(separation|functional|cross|couplings|grid)|geodesic::",
     "Radial solutions to the orbit": r"radial::(integrate|series|path|normalized)",
     "Radial solutions across it": r"radial::(dense|panel)|radial_solutions",
     "Harmonics": r"angular::",
@@ -69,7 +69,7 @@ def main() -> int:
     arguments = parser.parse_args()
     for row in map(rows.__getitem__, arguments.rows):
         seconds = ours(row.ours).seconds
-        command = [program(), *row.ours.split(), "--format", "json", "--threads", "1"]
+        command = command_of(row.ours.split(), threads=1)
         symbols = shares(command, max(1, round(LEAST_SECONDS / seconds)))
         stages: dict[str, float] = collections.defaultdict(float)
         for symbol, share in symbols.items():
