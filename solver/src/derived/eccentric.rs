@@ -59,7 +59,6 @@ pub(super) fn solver<'a>(
     Ok(Box::new(move |lmax| {
         let demand = Demand {
             lmax: Some(lmax),
-
             ..demand
         };
         // In doubles the accuracy of the degrees follows `lmax`, so they cannot be kept.

@@ -62,8 +62,8 @@ pub const PROFILE_CANCELLATION: f64 = 4.0;
 
 /// The seconds for a mode of a bound orbit in doubles: to solve it, for each radial sample, and for
 /// each point of a profile.
-pub const MODE_SECONDS: f64 = 5e-6;
-pub const SAMPLE_SECONDS: f64 = 4e-8;
+pub const MODE_SECONDS: f64 = 6e-6;
+pub const SAMPLE_SECONDS: f64 = 2e-8;
 pub const POINT_SECONDS: f64 = 2e-8;
 /// An inclined orbit's modes take this much longer.
 pub const INCLINED_SLOWDOWN: f64 = 1.6;

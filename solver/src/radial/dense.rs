@@ -128,7 +128,6 @@ impl<V: Lanes> DensePair<V> {
                     amplitudes: Buffer::unwritten(count, [[one; 2]; 2]),
                     far_ends: [[one, slopes[0]], [one, slopes[1]]],
                     halvings: [V::Rough::integer(0); 2],
-
                     loss: V::Rough::integer(0),
                 };
                 pair.equation.push(equation.real());

@@ -78,7 +78,8 @@ impl<R: Lanes<Scalar = f64>, const N: usize> Planner<R, N> {
             (local.first[1].scale(half) - drift * local.second[1] - local.zeroth[0]) * reciprocal;
         let square = drift.mul_add(drift, drift_change);
         let root = square.sqrt();
-        let stiffness = root.norm();
+        // This does not wait for the root.
+        let stiffness = square.norm().sqrt();
         let (kappa, direction, rate);
         if self.end == End::Infinity {
             // In the first quadrant the outgoing solution's κ lies in the fourth.

@@ -170,7 +170,7 @@ fn long_fluxes_in_the_throat_keep_their_error_bars() {
 #[ignore = "long"]
 fn trial_of_fluxes() {
     trial(
-        setting("SEED", 5000.0) as u64,
+        setting("SEED", 8001.0) as u64,
         setting("REQUESTS", 1000.0) as usize,
         setting("SECONDS_EACH", 5.0),
     );

@@ -5,7 +5,7 @@
 use std::cmp::Ordering;
 use std::hint::black_box;
 
-/// Longer numbers pass over the zero limbs of a short factor or divisor, such as a power of ten.
+/// Numbers with more limbs pass over the zero limbs of a short factor or divisor, such as a power of ten.
 const LONGEST_DENSE: usize = 24;
 
 /// A table, because the compiler would turn a product with `1 << bits` back into shifts.
