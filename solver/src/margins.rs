@@ -69,6 +69,10 @@ pub const TAIL_IN_N: f64 = 2.5;
 pub const ENVELOPE_SHARE: f64 = 0.5;
 /// The peak in n beyond corotation is at most about this many windows wide.
 pub const PLATEAU_WINDOWS: f64 = 5.0;
+/// No corotating wave has the top of its barrier beyond this radius, the light ring without spin.
+pub const BARRIER_RADIUS: f64 = 3.0;
+/// Above this spin, the peak beyond corotation may stand far above the trend of its row.
+pub const RESONANT_SPIN: f64 = 0.97;
 /// A row that was only probed is counted as this many times what the probe makes of it.
 pub const PROBED_ROW: f64 = 3.0;
 /// The rows (m, k) beyond the rim of faint ones are counted as this many times the rim.

@@ -239,3 +239,13 @@ fn the_widest_type_gives_a_flux() {
     assert_eq!(wide.precision, Precision::Bits(1536));
     assert_agree(&wide.outcomes[0].estimate, &double.outcomes[0].estimate);
 }
+
+/// Its modes are each quiet enough with few bits, and too noisy together. A wider type cannot mend that.
+#[test]
+fn the_noise_of_many_faint_modes_does_not_widen_the_number_type() {
+    let orbit = bound("0.194312 247.9108397 0.6359394 -0.4954322");
+    let mut settings = asking(&["x_dot"], 8);
+    settings.max_hours = Some(0.05);
+    let precision = solved(&orbit, &settings).precision;
+    assert_eq!(precision, Precision::DoubleDouble);
+}

@@ -144,6 +144,12 @@ fn the_absorption_beyond_a_wide_valley_is_counted() {
     judge_degree("0.9934151 2.2632831 0.6175848 1", 8, 8);
 }
 
+/// Beyond corotation, the row m = 1 rises by four digits, and m = 4 has a resonance.
+#[test]
+fn the_absorption_of_an_orbit_inside_the_barrier_is_counted() {
+    judge_degree("0.9986928 3.2812358 0.8994915 1", 6, 6);
+}
+
 /// The rows with k from 5 up peak once more, at twice the frequency of the top of their band.
 #[test]
 #[ignore = "long"]
@@ -170,7 +176,7 @@ fn long_fluxes_in_the_throat_keep_their_error_bars() {
 #[ignore = "long"]
 fn trial_of_fluxes() {
     trial(
-        setting("SEED", 8001.0) as u64,
+        setting("SEED", 5000.0) as u64,
         setting("REQUESTS", 1000.0) as usize,
         setting("SECONDS_EACH", 5.0),
     );

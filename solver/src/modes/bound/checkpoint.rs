@@ -19,9 +19,10 @@ pub(super) fn key(label: &str, l: u32, number: NumberType, truncation: &Truncati
         .map(|threshold| format!("{:.2}", threshold.0))
         .collect();
     format!(
-        "v{FORMAT_VERSION};{label};l={l};bits={}/{};planar={};cut={}",
+        "v{FORMAT_VERSION};{label};l={l};bits={}/{};noise={:.2};planar={};cut={}",
         truncation.bits,
         number.bits(),
+        truncation.noise_share.0,
         truncation.is_planar,
         thresholds.join(",")
     )

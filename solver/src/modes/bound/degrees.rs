@@ -85,11 +85,8 @@ impl<'a> Degrees<'a> {
 
     fn run_pilot(&self) -> Result<Degree, Error> {
         let (task, bits) = (&self.problem.task, self.pilot_bits);
-        let truncation = Truncation {
-            thresholds: vec![Size::INFINITE; task.observables.len()],
-            is_planar: task.elements.is_equatorial(),
-            bits,
-        };
+        let thresholds = vec![Size::INFINITE; task.observables.len()];
+        let truncation = Truncation::new(thresholds, task.elements.is_equatorial(), bits);
         self.with_solver(fastest_for(bits), bits, &mut |solver| {
             solver.degree(task.field.lowest_degree, &truncation)
         })
@@ -128,12 +125,10 @@ impl<'a> Degrees<'a> {
         let bits = f64::from(self.pilot_bits) + self.excess(&self.pilot, allowances) + SPARE_BITS;
         let is_faint =
             |(&off_plane, &threshold): (&Size, &Size)| off_plane * OFF_PLANE_GROWTH <= threshold;
-        Truncation {
-            is_planar: !self.problem.summary.is_inclined()
-                && self.pilot.off_plane.iter().zip(&thresholds).all(is_faint),
-            thresholds,
-            bits: bits.clamp(LEAST_BITS.into(), MAX_BITS.into()) as u32,
-        }
+        let is_planar = !self.problem.summary.is_inclined()
+            && self.pilot.off_plane.iter().zip(&thresholds).all(is_faint);
+        let bits = bits.clamp(LEAST_BITS.into(), MAX_BITS.into()) as u32;
+        Truncation::new(thresholds, is_planar, bits)
     }
 
     fn recalled_or_solved(
@@ -169,10 +164,12 @@ impl<'a> Degrees<'a> {
     /// Raises the bits until the round-off is within its allowance, or the chosen type has no more.
     fn solve_one(&self, l: u32, accuracy: &Accuracy) -> Result<Solved, Error> {
         let mut bits = accuracy.truncation.bits + self.problem.lost_bits(l) as u32;
+        let mut noise_share = accuracy.truncation.noise_share;
         loop {
             let number = (accuracy.number).map_or_else(|| fastest_for(bits), NumberType::among_few);
             let truncation = Truncation {
                 bits: bits.min(number.bits()),
+                noise_share,
                 ..accuracy.truncation.clone()
             };
             let degree = self.recalled_or_solved(l, number, &truncation)?;
@@ -185,7 +182,9 @@ impl<'a> Degrees<'a> {
                     is_too_coarse: false,
                 });
             }
-            bits += (excess.min(MAX_BITS.into()) + 2.0 * SPARE_BITS) as u32;
+            // The noise may be that of many modes which each took fewer bits than they could have.
+            let more = (excess.min(MAX_BITS.into()) + 2.0 * SPARE_BITS).floor();
+            (bits, noise_share) = (bits + more as u32, noise_share / Size(more));
         }
     }
 

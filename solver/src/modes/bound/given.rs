@@ -46,11 +46,11 @@ pub(crate) fn sum_given(
         problem,
         bits: number.bits(),
     })?;
-    let truncation = Truncation {
-        thresholds: vec![Size::ZERO; task.wanted],
-        is_planar: false,
-        bits: bits.min(number.bits()),
-    };
+    let truncation = Truncation::new(
+        vec![Size::ZERO; task.wanted],
+        false,
+        bits.min(number.bits()),
+    );
     let nothing = GivenSum {
         total: Bounded::integer(0),
         size: Size::ZERO,

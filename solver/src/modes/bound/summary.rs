@@ -156,6 +156,16 @@ impl OrbitSummary {
         self.tilt > SLIGHT_TILT
     }
 
+    /// Whether it comes inside the top of the barrier that some corotating wave meets.
+    pub fn enters_barrier(&self) -> bool {
+        self.depth.periastron < margins::BARRIER_RADIUS
+    }
+
+    /// Whether the hole has barely damped quasinormal modes just above corotation.
+    pub fn has_sharp_resonances(&self) -> bool {
+        self.elements.spin.rough().abs() > margins::RESONANT_SPIN
+    }
+
     /// The harmonics of Ω_r that the quickest part of the orbit holds. As a rule that is its polar
     /// angular speed over Ω_r. But beside the ISCO an orbit makes many turns while hardly changing,
     /// and only the change counts.

@@ -10,6 +10,9 @@ use crate::modes::{Convergence, Stopwatch};
 use crate::number::{Arithmetic, Elementary, Lanes, Real, Size, Widest};
 use crate::{Error, Monitor};
 
+/// The first [`Truncation::noise_share`] that is tried.
+const NOISE_SHARE: f64 = 0.03;
+
 /// How the modes make up the observables.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Kind {
@@ -197,9 +200,20 @@ pub(super) struct Truncation {
     pub is_planar: bool,
     /// Where the radial series are cut off. It may be short of the number type's precision.
     pub bits: u32,
+    /// A mode takes no more of those than keep its noise within this share of the threshold.
+    pub noise_share: Size,
 }
 
 impl Truncation {
+    pub fn new(thresholds: Vec<Size>, is_planar: bool, bits: u32) -> Self {
+        Self {
+            thresholds,
+            is_planar,
+            bits,
+            noise_share: Size::ONE * NOISE_SHARE,
+        }
+    }
+
     /// Whether faint modes may take fewer bits. A first look has no thresholds to tell which they are.
     pub fn adapts(&self) -> bool {
         self.thresholds[0].is_finite()

@@ -16,9 +16,8 @@ use crate::modes::bound::terms::{TermSums, Terms, averaged};
 use crate::number::{Beside, Complex, DoubleLanes, Lanes, Real, Size};
 use crate::radial::Goal;
 
-/// A mode's aliasing may be this share of the threshold for a whole row, and its noise the second share.
+/// A mode's aliasing may be this share of the threshold for a whole row.
 const ALIAS_SHARE: f64 = 0.03;
-const NOISE_SHARE: f64 = 0.03;
 /// The source and the harmonic get this many bits more than the radial series, since they cancel more.
 const SOURCE_GUARD_BITS: u32 = 4;
 
@@ -90,7 +89,7 @@ impl<'a, V: Lanes> RowSum<'a, V> {
     /// Fills `sizes` with those of each mode's terms in turn. Gives `None` if one is not finite.
     fn weigh(&self, terms: &[Terms<V>], roughness: Size, sizes: &mut [TermSize]) -> Option<Excess> {
         let thresholds = &self.truncation.thresholds;
-        let shares = [Size::ONE * ALIAS_SHARE, Size::ONE * NOISE_SHARE];
+        let shares = [Size::ONE * ALIAS_SHARE, self.truncation.noise_share];
         V::vectorize(
             #[inline(always)]
             || {

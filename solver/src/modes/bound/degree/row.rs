@@ -109,8 +109,11 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
                 fades_downwards: task.kind == Kind::Waves,
                 corotation: absorption.and(Some(summary.corotation(row)).filter(|&n| n > first)),
                 absorption,
+                enters_barrier: summary.enters_barrier(),
+                has_sharp_resonances: summary.has_sharp_resonances(),
+                bits,
             };
-            if over_n.is_out_of_reach(bits) {
+            if over_n.is_out_of_reach(first) {
                 return Ok(nothing());
             }
             over_n.run(&mut solve)?

@@ -35,6 +35,11 @@ pub(super) struct SumOverN<'a> {
     /// there, and rises again on both sides.
     pub corotation: Option<i32>,
     pub absorption: Option<&'a Absorption>,
+    /// What weakens the bound on the absorption beyond corotation: see [`Self::beyond_corotation`].
+    pub enters_barrier: bool,
+    pub has_sharp_resonances: bool,
+    /// Those of the modes.
+    pub bits: u32,
 }
 
 /// Solves so many modes from some n on and adds their values to the row. The sum itself only sees
@@ -69,12 +74,11 @@ impl Peaks {
 }
 
 impl SumOverN<'_> {
-    /// Whether the whole row lies so far down the tail of its source that nothing is left of so many
-    /// bits. Beside the ISCO such a row starts at an n in the thousands.
-    pub fn is_out_of_reach(&self, bits: u32) -> bool {
-        let windows =
-            (f64::from(self.first) - f64::from(self.last_possible_peak)) / self.window as f64;
-        windows * SLOWEST_FALL.log2() < -f64::from(bits)
+    /// Whether this n lies so far down the tail of the source that nothing is left of its bits.
+    /// Beside the ISCO a row may start at such an n, in the thousands.
+    pub fn is_out_of_reach(&self, n: i32) -> bool {
+        let windows = (f64::from(n) - f64::from(self.last_possible_peak)) / self.window as f64;
+        windows * SLOWEST_FALL.log2() < -f64::from(self.bits)
     }
 
     /// Goes up from within the band until the tail is negligible, and then down. If corotation lies
@@ -124,7 +128,9 @@ impl SumOverN<'_> {
             };
             let mut leap = None;
             if let Some((absorption, flux)) = self.beyond_corotation(&modes, end) {
-                if absorption.counts(flux, self.thresholds) {
+                let has_no_bound = self.enters_barrier
+                    && self.corotation.is_some_and(|n| !self.is_out_of_reach(n));
+                if has_no_bound || absorption.counts(flux, self.thresholds) {
                     leap = self.corotation;
                 } else {
                     absorption.leave_out(flux, &mut tails);
@@ -141,15 +147,21 @@ impl SumOverN<'_> {
 
     /// A bound on the energy that the horizon absorbs, unless the last two windows lie beyond
     /// corotation. The absorption rises until the barrier is open, and then equals the flux to infinity.
-    /// So it stays below the envelope of the two fluxes. At high spin the zero lies in a valley many
-    /// windows wide, so that envelope is taken from all that went before, as the source has fallen since.
+    /// So it stays below the envelope of the two fluxes, if the orbit stays outside the barrier. At high
+    /// spin the zero lies in a valley many windows wide, so that envelope is taken from all that went
+    /// before, as the source has fallen since. A resonance beyond the zero may undo most of that fall.
     fn beyond_corotation(&self, modes: &[TermSize], end: i32) -> Option<(&Absorption, Size)> {
         let (absorption, width) = (self.absorption?, self.window as f64);
         let windows = f64::from(self.corotation? - end) / width;
         if windows <= -2.0 {
             return None;
         }
-        let fall = self.common_fall(modes).max(Size(FASTEST_FALL.log2()));
+        let fastest = if self.has_sharp_resonances {
+            SLOWEST_FALL
+        } else {
+            FASTEST_FALL
+        };
+        let fall = self.common_fall(modes).max(Size(fastest.log2()));
         let envelope = |observable: usize| {
             let earlier = modes.rchunks(self.window * self.thresholds.len()).skip(1);
             let peaks = earlier

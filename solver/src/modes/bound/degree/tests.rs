@@ -30,6 +30,9 @@ fn over_n(band: [i32; 2], spectrum: impl Fn(i32) -> f64) -> (Vec<i32>, f64) {
         fades_downwards: false,
         corotation,
         absorption,
+        enters_barrier: false,
+        has_sharp_resonances: false,
+        bits: 53,
     };
     let budgets = sum.run(&mut |first, count, sizes| {
         taken.extend(first..first + count as i32);
