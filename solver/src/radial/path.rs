@@ -8,8 +8,6 @@ use super::equation::Equation;
 use super::series::End;
 use crate::number::{Beside, Complex, Lanes};
 
-/// A step that keeps its distance from the singular point is this share of one that goes straight out.
-const SIDEWAYS_SHARE: f64 = 2.0 / 3.0;
 /// Tilts the outward route off the real axis, so that it passes above the turning point.
 const CLIMB: f64 = 0.3;
 /// The series at infinity is tried where 2|ωx| exceeds the precision by this. Nearer in it would often fail.
@@ -78,8 +76,7 @@ impl<R: Lanes<Scalar = f64>, const N: usize> Planner<R, N> {
             (local.first[1].scale(half) - drift * local.second[1] - local.zeroth[0]) * reciprocal;
         let square = drift.mul_add(drift, drift_change);
         let root = square.sqrt();
-        // This does not wait for the root.
-        let stiffness = square.norm().sqrt();
+        let stiffness = root.norm();
         let (kappa, direction, rate);
         if self.end == End::Infinity {
             // In the first quadrant the outgoing solution's κ lies in the fourth.
@@ -129,14 +126,15 @@ impl<R: Lanes<Scalar = f64>, const N: usize> Planner<R, N> {
 
     #[inline(always)]
     fn advance(&self, from: &Waypoint<R>) -> Waypoint<R> {
-        let room = match self.end {
-            End::Horizon => from.x.re,
+        let reach = match self.end {
+            End::Horizon => from.x.re * R::splat(self.reach),
+            // A step that keeps its distance from the singular point gets two thirds of the reach.
             End::Infinity => from.x.norm().mul_add(
-                R::splat(SIDEWAYS_SHARE),
-                from.x.real_product(from.direction.conj()) * R::splat(1.0 - SIDEWAYS_SHARE),
+                R::splat(2.0 * self.reach / 3.0),
+                from.x.real_product(from.direction.conj()) * R::splat(self.reach / 3.0),
             ),
         };
-        let length = (room * R::splat(self.reach)).min(self.safe_length(from));
+        let length = reach.min(self.safe_length(from));
         let to = self.survey(from.x + from.direction.scale(length));
         // The harmonic mean errs low both for κ ~ 1/x and at a turning point.
         let (zero, tiny) = (R::integer(0), R::splat(f64::MIN_POSITIVE));
