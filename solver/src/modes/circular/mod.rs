@@ -1,4 +1,4 @@
-//! The degrees of a circular equatorial orbit. Each is a sum over m, with four orders in the lanes.
+//! The degrees of a circular equatorial orbit. Each is a sum over m, with an order in each lane.
 //!
 //! The particle stays at one point, so a mode's source integral is the value of a kernel there.
 
