@@ -63,10 +63,15 @@ pub const WINDOW: f64 = 0.6;
 pub const SLOWEST_FALL: f64 = 0.6;
 /// A faster fall than this may be a zero of the spectrum, and is not relied on.
 pub const FASTEST_FALL: f64 = 0.1;
+/// Nor is a faster one than this in a flux that does not fall steadily, since a fringe may follow.
+pub const FRINGE_FALL: f64 = 0.5;
 /// Multiplies the geometric series of that tail, whose fall may slow down.
 pub const TAIL_IN_N: f64 = 2.5;
 /// Modes that beat under a falling envelope have at most this share of its start, on average.
 pub const ENVELOPE_SHARE: f64 = 0.5;
+/// That envelope may be this many times the last fringe of a band, and so many times any fringe in a
+/// row of low order. The two multiply.
+pub const FRINGE_RISE: f64 = 5.0;
 /// The peak in n beyond corotation is at most about this many windows wide.
 pub const PLATEAU_WINDOWS: f64 = 5.0;
 /// No corotating wave has the top of its barrier beyond this radius, the light ring without spin.

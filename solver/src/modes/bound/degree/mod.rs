@@ -9,6 +9,7 @@ mod sum_over_mk;
 mod sum_over_n;
 #[cfg(test)]
 mod tests;
+mod trend;
 
 use std::sync::{Arc, Mutex, PoisonError};
 

@@ -82,7 +82,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
         if let Summand::Along(profile) = &self.summand {
             sum.field = vec![Complex::integer(0); profile.field_count()];
         }
-        let blueshifted = absorption.map_or(0, |_| summary.blueshifted_top(row, sum.harmonics.l));
+        let l = sum.harmonics.l;
+        let blueshifted = absorption.map_or(0, |_| summary.blueshifted_top(row, l));
         let (band, mut spectrum) = (summary.band(row), Buffer::new());
         let mut solve = |first: i32, count: usize, sizes: &mut Buffer<TermSize>| {
             let (label, known) = (sum.label(first, count), sizes.len());
@@ -106,7 +107,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
                 window: summary.window(),
                 lanes: V::COUNT,
                 thresholds,
-                fades_downwards: task.kind == Kind::Waves,
+                is_flux: task.kind == Kind::Waves,
+                has_low_order: task.elements.sense() * row.m + row.k < l as i32 - 1,
                 corotation: absorption.and(Some(summary.corotation(row)).filter(|&n| n > first)),
                 absorption,
                 enters_barrier: summary.enters_barrier(),

@@ -1,20 +1,23 @@
 //! The sum over n for one row, and where it stops.
 //!
 //! It covers the band of n in which the phase can be stationary. From there it goes up and then
-//! down, and stops at each end once [`SumOverN::tail`] bounds what is left below the threshold.
+//! down, and stops at each end once [`Trend::tail`] bounds what is left below the threshold.
 //!
 //! A mode is the source's spectrum times the hole's response, and the sum must step over the features
 //! of both. `docs/bound-numerics.md` lists them.
 
+use super::trend::{Trend, largest};
 use crate::Error;
 use crate::buffer::Buffer;
-use crate::margins::{self, ENVELOPE_SHARE, FASTEST_FALL, PLATEAU_WINDOWS, SLOWEST_FALL};
+use crate::margins::{ENVELOPE_SHARE, FASTEST_FALL, FRINGE_RISE, PLATEAU_WINDOWS, SLOWEST_FALL};
 use crate::modes::bound::budget::{ErrorBudget, TermSize, add_all};
 use crate::modes::bound::terms::absorption::Absorption;
 use crate::number::Size;
 
 /// No row is longer. The forecast refuses an orbit long before that.
 const LONGEST_ROW: usize = 1 << 20;
+/// The last fringe of a band may reach so many windows down from its top.
+const LAST_FRINGE_WINDOWS: i32 = 3;
 
 pub(super) struct SumOverN<'a> {
     /// The least n whose frequency counts.
@@ -28,9 +31,12 @@ pub(super) struct SumOverN<'a> {
     pub lanes: usize,
     /// For each observable, the size of a tail that may be left out.
     pub thresholds: &'a [Size],
-    /// Whether the spectrum's envelope falls from the top of the band down. That of a flux does,
-    /// since the lower frequencies come from further out.
-    pub fades_downwards: bool,
+    /// The envelope of a flux falls from the top of the band down, since the lower frequencies come
+    /// from further out.
+    pub is_flux: bool,
+    /// Whether the row's order in the orbit's plane is below l − 1. Such a row is driven by the radial
+    /// motion as much as by the turning, and its fringes are uneven.
+    pub has_low_order: bool,
     /// For a flux, the least n with ω > mΩ_H, if that exceeds the first. The horizon flux vanishes
     /// there, and rises again on both sides.
     pub corotation: Option<i32>,
@@ -56,23 +62,6 @@ struct Stretch {
     leap: Option<i32>,
 }
 
-/// The largest size and errors of one observable, in the last window of modes and in the one before.
-struct Peaks {
-    recent: TermSize,
-    earlier: TermSize,
-}
-
-impl Peaks {
-    /// Below 1 if the modes are falling.
-    fn ratio(&self) -> Size {
-        self.recent.size / self.earlier.size
-    }
-
-    fn is_noise(&self) -> bool {
-        self.recent.size <= self.recent.noise
-    }
-}
-
 impl SumOverN<'_> {
     /// Whether this n lies so far down the tail of the source that nothing is left of its bits.
     /// Beside the ISCO a row may start at such an n, in the thousands.
@@ -85,7 +74,7 @@ impl SumOverN<'_> {
     /// beyond either end and within reach, it leaps there and goes on in the same way. Gives each
     /// observable's budget for what was left out.
     pub fn run(&self, solve: &mut SolveModes<'_>) -> Result<Buffer<ErrorBudget>, Error> {
-        let start = if self.fades_downwards {
+        let start = if self.is_flux {
             self.band[1] - self.window as i32 + 1
         } else {
             self.band[0] - 1
@@ -99,9 +88,11 @@ impl SumOverN<'_> {
             mut modes,
             tails: mut budgets,
             leap,
-        } = self.ascend(start, solve)?;
+        } = self.ascend(start, self.last_possible_peak, solve)?;
         if let Some(corotation) = leap {
-            add_all(&mut budgets, &self.ascend(corotation, solve)?.tails);
+            let past_zero = corotation + self.window as i32 - 1;
+            let beyond = self.ascend(self.foot_of(corotation), past_zero, solve)?;
+            add_all(&mut budgets, &beyond.tails);
         }
         self.reverse(&mut modes);
         let lower = self.descend(start, modes, solve)?;
@@ -115,12 +106,23 @@ impl SumOverN<'_> {
         Ok(budgets)
     }
 
-    fn ascend(&self, mut end: i32, solve: &mut SolveModes<'_>) -> Result<Stretch, Error> {
+    /// Where an upward leap lands. The flux to infinity may resonate on both sides of corotation.
+    fn foot_of(&self, corotation: i32) -> i32 {
+        corotation - 2 * self.window as i32
+    }
+
+    /// Goes on at least until a whole window lies above `last_peak`.
+    fn ascend(
+        &self,
+        mut end: i32,
+        last_peak: i32,
+        solve: &mut SolveModes<'_>,
+    ) -> Result<Stretch, Error> {
         let mut modes = Buffer::new();
         while modes.len() <= LONGEST_ROW * self.thresholds.len() {
             solve(end, self.lanes, &mut modes)?;
             end += self.lanes as i32;
-            if end - self.window as i32 <= self.last_possible_peak {
+            if end - self.window as i32 <= last_peak {
                 continue;
             }
             let Some(mut tails) = self.tails(&modes) else {
@@ -136,7 +138,7 @@ impl SumOverN<'_> {
                     absorption.leave_out(flux, &mut tails);
                 }
             }
-            if leap.is_none_or(|corotation| corotation >= end) {
+            if leap.is_none_or(|corotation| self.foot_of(corotation) >= end) {
                 return Ok(Stretch { modes, tails, leap });
             }
         }
@@ -165,7 +167,7 @@ impl SumOverN<'_> {
         let envelope = |observable: usize| {
             let earlier = modes.rchunks(self.window * self.thresholds.len()).skip(1);
             let peaks = earlier
-                .map(|window| self.largest(window, observable))
+                .map(|window| largest(window, observable, self.thresholds.len()))
                 .zip(0..);
             let clear = peaks.filter(|(peak, _)| peak.size > peak.noise);
             let fallen =
@@ -216,19 +218,21 @@ impl SumOverN<'_> {
             && let Some(tails) = self.tails(modes)
         {
             return Some(tails);
-        } else if !self.fades_downwards {
+        } else if !self.is_flux {
             return None;
         }
         let remaining = end - self.first.max(self.band[0].min(end) - 2 * window);
+        let is_in_last_fringe = self.band[1] - end < LAST_FRINGE_WINDOWS * window;
+        let margin = FRINGE_RISE.powi(i32::from(is_in_last_fringe) + i32::from(self.has_low_order));
         let is_superradiant = self.corotation.is_some_and(|zero| zero > end);
-        self.each(modes, |peaks, threshold| {
+        self.each(modes, |trend, threshold| {
             // Out of the zero the modes rise as a power, which is slower than geometric.
-            let rise = if is_superradiant && !peaks.is_noise() {
-                Size(peaks.ratio().0.max(0.0) * f64::from(remaining) / f64::from(window))
+            let rise = if is_superradiant && !trend.is_noise() {
+                Size(trend.ratio().0.max(0.0) * f64::from(remaining) / f64::from(window))
             } else {
                 Size::ONE
             };
-            let envelope = peaks.recent.size.max(peaks.earlier.size) * rise;
+            let envelope = trend.recent.size.max(trend.earlier.size) * rise * margin;
             let omitted = envelope * (ENVELOPE_SHARE * f64::from(remaining));
             (omitted <= threshold).then_some(ErrorBudget::omitting(omitted))
         })
@@ -241,17 +245,17 @@ impl SumOverN<'_> {
     }
 
     /// Those of the two energy fluxes.
-    fn energies(&self, modes: &[TermSize]) -> impl Iterator<Item = Peaks> {
+    fn energies(&self, modes: &[TermSize]) -> impl Iterator<Item = Trend> {
         let fluxes = (self.absorption.iter()).flat_map(|found| [found.infinity, found.horizon]);
-        fluxes.filter_map(|observable| self.peaks(modes, observable))
+        fluxes.filter_map(|observable| self.trend(modes, observable))
     }
 
     /// The slower fall of the two energy fluxes. One source drives both, so a faster fall in either
     /// is the approach to a gap between two peaks.
     fn common_fall(&self, modes: &[TermSize]) -> Size {
-        let is_clear = |peaks: &Peaks| !peaks.is_noise() && peaks.recent.size > peaks.recent.alias;
+        let is_clear = |trend: &Trend| !trend.is_noise() && trend.recent.size > trend.recent.alias;
         let clear = self.energies(modes).filter(is_clear);
-        clear.map(|peaks| peaks.ratio()).fold(Size::ZERO, Size::max)
+        clear.map(|trend| trend.ratio()).fold(Size::ZERO, Size::max)
     }
 
     fn reverse(&self, modes: &mut [TermSize]) {
@@ -261,36 +265,19 @@ impl SumOverN<'_> {
             .for_each(<[_]>::reverse);
     }
 
-    fn peaks(&self, modes: &[TermSize], observable: usize) -> Option<Peaks> {
-        let observable_count = self.thresholds.len();
-        let last = &modes[modes
-            .len()
-            .checked_sub(2 * self.window * observable_count)?..];
-        let (earlier, recent) = last.split_at(self.window * observable_count);
-        Some(Peaks {
-            recent: self.largest(recent, observable),
-            earlier: self.largest(earlier, observable),
-        })
-    }
-
-    #[inline]
-    fn largest(&self, modes: &[TermSize], observable: usize) -> TermSize {
-        let mut largest = TermSize::default();
-        for mode in modes.chunks_exact(self.thresholds.len()) {
-            largest = largest.max(&mode[observable]);
-        }
-        largest
+    fn trend(&self, modes: &[TermSize], observable: usize) -> Option<Trend> {
+        Trend::of(modes, observable, self.thresholds.len(), self.window)
     }
 
     /// Each observable's `bound` on what follows these modes, if each has one within its threshold.
     fn each(
         &self,
         modes: &[TermSize],
-        bound: impl Fn(Peaks, Size) -> Option<ErrorBudget>,
+        bound: impl Fn(Trend, Size) -> Option<ErrorBudget>,
     ) -> Option<Buffer<ErrorBudget>> {
         let mut budgets = Buffer::new();
         for (observable, &threshold) in self.thresholds.iter().enumerate() {
-            budgets.push(bound(self.peaks(modes, observable)?, threshold)?);
+            budgets.push(bound(self.trend(modes, observable)?, threshold)?);
         }
         Some(budgets)
     }
@@ -298,30 +285,8 @@ impl SumOverN<'_> {
     /// Each observable's exponential tail, if all are negligible.
     fn tails(&self, modes: &[TermSize]) -> Option<Buffer<ErrorBudget>> {
         let common_fall = self.common_fall(modes);
-        self.each(modes, |peaks, threshold| {
-            self.tail(peaks, common_fall, threshold)
+        self.each(modes, |trend, threshold| {
+            trend.tail(self.is_flux, common_fall, threshold)
         })
-    }
-
-    /// The stopping rule. If the largest term falls by a factor f from one window of w modes to the
-    /// next, the rest is at most that term times w f/(1 − f). Terms that are lost in their own
-    /// error end the sum too.
-    fn tail(&self, peaks: Peaks, common_fall: Size, threshold: Size) -> Option<ErrorBudget> {
-        let (size, width) = (peaks.recent.size, self.window as f64);
-        if peaks.is_noise() {
-            return Some(ErrorBudget {
-                noise: size * width,
-                variance: size * size * width,
-                ..ErrorBudget::default()
-            });
-        } else if size <= peaks.recent.alias {
-            // A rising response may lift what the aliasing hides.
-            let may_rise = self.corotation.is_some() && peaks.ratio() > Size::ONE;
-            return (!may_rise).then_some(ErrorBudget::omitting(size * width));
-        }
-        let size = size.max(peaks.earlier.size * common_fall);
-        let fall = (size / peaks.earlier.size).0.exp2().max(FASTEST_FALL);
-        let omitted = size * (margins::TAIL_IN_N * width * fall / (1.0 - fall));
-        (fall < SLOWEST_FALL && omitted <= threshold).then_some(ErrorBudget::omitting(omitted))
     }
 }
