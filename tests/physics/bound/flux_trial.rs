@@ -3,6 +3,7 @@
 //! No orbit is skipped. Its requests ask for as many digits as a box can judge in the time allowed,
 //! and if that is not even two, its lowest degrees are judged one by one instead.
 
+use std::ops::RangeInclusive;
 use std::time::Instant;
 
 use selfforce::separatrix;
@@ -25,7 +26,7 @@ const REQUESTS: [&[&str]; 7] = [
     &["p_dot", "e_dot", "x_dot"],
 ];
 const REQUESTS_PER_ORBIT: usize = 5;
-const DIGITS: std::ops::RangeInclusive<u32> = 2..=10;
+const DIGITS: RangeInclusive<u32> = 2..=10;
 
 fn between(random: &mut fastrand::Rng, least: f64, most: f64) -> f64 {
     least * (most / least).powf(random.f64())
@@ -61,9 +62,30 @@ fn random_orbit(random: &mut fastrand::Rng, in_corner: bool) -> Orbit {
             },
         }
     }
-    let [spin, e, x] = [spin, e, x].map(|element| number(&format!("{element:.6e}")));
+    orbit_at([spin, e, x], delta_p)
+}
+
+/// From its spin, e and x, and the distance of p from the separatrix.
+fn orbit_at(elements: [f64; 3], delta_p: f64) -> Orbit {
+    let [spin, e, x] = elements.map(|element| number(&format!("{element:.6e}")));
     let p = &separatrix(&spin, &e, &x).unwrap().rounded(8) + &decimal(delta_p);
     Orbit::bound(spin, p, e, x).unwrap()
+}
+
+/// The lowest degrees, as many as a box can judge in `seconds`.
+fn degrees_within(judge: &Judge, digits: u32, seconds: f64) -> RangeInclusive<u32> {
+    let fits = |&lmax: &u32| judge.degrees(lmax, Extent::of(digits), 0.0).seconds <= seconds;
+    2..=(3..).take_while(fits).last().unwrap_or(2)
+}
+
+/// Judges these degrees one by one.
+fn try_degrees(verdict: &mut Verdict, orbit: &Orbit, degrees: RangeInclusive<u32>, digits: u32) {
+    let (judge, lmax) = (Judge::new(orbit), *degrees.end());
+    let mut claims = verdict.claim_degrees(orbit, lmax, digits);
+    claims.retain(|claim| claim.l.is_some_and(|l| degrees.contains(&l)));
+    verdict.weigh(&judge, &claims, Extent::of(digits), &|extent| {
+        judge.degrees(lmax, extent, 0.0)
+    });
 }
 
 /// Makes requests whose totals a box can judge in `seconds`, and gives the digits of each. If there
@@ -78,13 +100,12 @@ fn try_orbit(
     let fits = |&digits: &u32| judge.whole(Extent::of(digits)).seconds <= seconds;
     let Some(most) = DIGITS.take_while(fits).last() else {
         let digits = random.u32(DIGITS);
-        let up_to = |lmax: u32, extent: Extent| judge.degrees(lmax, extent, 0.0);
-        let fits = |&lmax: &u32| up_to(lmax, Extent::of(digits)).seconds <= seconds;
-        let lmax = (3..).take_while(fits).last().unwrap_or(2);
-        let claims = verdict.claim_degrees(orbit, lmax, digits);
-        verdict.weigh(&judge, &claims, Extent::of(digits), &|extent| {
-            up_to(lmax, extent)
-        });
+        try_degrees(
+            verdict,
+            orbit,
+            degrees_within(&judge, digits, seconds),
+            digits,
+        );
         return Vec::new();
     };
     let (mut claims, mut asked) = (Vec::new(), Vec::new());
@@ -129,12 +150,8 @@ fn a_few_random_fluxes_keep_their_error_bars() {
 
 /// Judges one degree of an orbit, asked for to so many digits.
 fn judge_degree(elements: &str, l: u32, digits: u32) {
-    let (orbit, mut verdict) = (bound(elements), Verdict::default());
-    let (judge, mut claims) = (Judge::new(&orbit), verdict.claim_degrees(&orbit, l, digits));
-    claims.retain(|claim| claim.l == Some(l));
-    verdict.weigh(&judge, &claims, Extent::of(digits), &|extent| {
-        judge.degrees(l, extent, 0.0)
-    });
+    let mut verdict = Verdict::default();
+    try_degrees(&mut verdict, &bound(elements), l..=l, digits);
     verdict.conclude();
 }
 
@@ -148,6 +165,18 @@ fn the_absorption_beyond_a_wide_valley_is_counted() {
 #[test]
 fn the_absorption_of_an_orbit_inside_the_barrier_is_counted() {
     judge_degree("0.9986928 3.2812358 0.8994915 1", 6, 6);
+}
+
+/// In the row m = 5, the last fringe of the band is far weaker than the one before it.
+#[test]
+fn a_strong_fringe_below_a_weak_one_is_counted() {
+    judge_degree("0.9962282 7.2070356 0.5691539 1", 8, 7);
+}
+
+/// In the row m = 3, a zero between the band and corotation looks like the start of a tail.
+#[test]
+fn a_fringe_beyond_a_zero_is_counted() {
+    judge_degree("0.9993775 2.8978825 0.5995827 1", 5, 7);
 }
 
 /// The rows with k from 5 up peak once more, at twice the frequency of the top of their band.
@@ -176,8 +205,29 @@ fn long_fluxes_in_the_throat_keep_their_error_bars() {
 #[ignore = "long"]
 fn trial_of_fluxes() {
     trial(
-        setting("SEED", 5000.0) as u64,
+        setting("SEED", 9001.0) as u64,
         setting("REQUESTS", 1000.0) as usize,
         setting("SECONDS_EACH", 5.0),
     );
+}
+
+/// A single degree has few rows, so one row's fault shows in it. Eccentric orbits of a fast hole have
+/// the most uneven spectra.
+#[test]
+#[ignore = "long"]
+fn trial_of_single_degrees() {
+    let mut random = fastrand::Rng::with_seed(setting("SEED", 9002.0) as u64);
+    let mut verdict = Verdict::default();
+    for _ in 0..setting("REQUESTS", 150.0) as usize {
+        let (spin, e) = (
+            1.0 - between(&mut random, 3e-4, 0.25),
+            0.5 + 0.4 * random.f64(),
+        );
+        let x = (3.0 * random.f64()).min(1.0);
+        let orbit = orbit_at([spin, e, x], between(&mut random, 0.5, 15.0));
+        let (digits, seconds) = (random.u32(3..=7), setting("SECONDS_EACH", 1.0));
+        let degrees = degrees_within(&Judge::new(&orbit), digits, seconds);
+        try_degrees(&mut verdict, &orbit, 2..=*degrees.end().min(&14), digits);
+    }
+    verdict.conclude();
 }
