@@ -78,6 +78,10 @@ pub const PLATEAU_WINDOWS: f64 = 5.0;
 pub const BARRIER_RADIUS: f64 = 3.0;
 /// Above this spin, the peak beyond corotation may stand far above the trend of its row.
 pub const RESONANT_SPIN: f64 = 0.97;
+/// A sum may skip modes while the orbit's burst fills at most this share of the period over the stride.
+pub const BURST_SHARE: f64 = 0.6;
+/// Multiplies the part of its samples that alternates.
+pub const SKIPPED_MODES: f64 = 2.0;
 /// A row that was only probed is counted as this many times what the probe makes of it.
 pub const PROBED_ROW: f64 = 3.0;
 /// The rows (m, k) beyond the rim of faint ones are counted as this many times the rim.

@@ -60,6 +60,17 @@ impl ErrorBudget {
         }
     }
 
+    /// That of so many such sets of modes.
+    pub fn repeated(&self, times: i32) -> Self {
+        let times = Size::of(f64::from(times));
+        Self {
+            size: self.size * times,
+            omitted: self.omitted * times,
+            noise: self.noise * times,
+            variance: self.variance * times,
+        }
+    }
+
     pub fn add(&mut self, other: &Self) {
         self.size = self.size + other.size;
         self.omitted = self.omitted + other.omitted;

@@ -166,14 +166,19 @@ impl OrbitSummary {
         self.elements.spin.rough().abs() > margins::RESONANT_SPIN
     }
 
+    /// The greatest angular speed over the mean one. It is that at periastron, unless that lies in
+    /// the throat, where time all but stands still.
+    pub fn greatest_speed(&self) -> f64 {
+        let speed = |at: &RadialRates| self.mean_time / (self.mean_time + at.time);
+        self.rates.iter().map(speed).fold(0.0, f64::max)
+    }
+
     /// The harmonics of Ω_r that the quickest part of the orbit holds. As a rule that is its polar
     /// angular speed over Ω_r. But beside the ISCO an orbit makes many turns while hardly changing,
     /// and only the change counts.
     pub fn bandwidth(&self) -> f64 {
         let Frequencies { polar, radial, .. } = self.frequencies;
-        // That is the periastron, unless it lies in the throat, where time all but stands still.
-        let speed = |at: &RadialRates| self.mean_time / (self.mean_time + at.time);
-        let speed = self.rates.iter().map(speed).fold(0.0, f64::max);
+        let speed = self.greatest_speed();
         let whirl = speed * polar / radial;
         whirl.min(speed * self.period_ratio + SPEED_SWING * self.elements.e.rough() * whirl)
     }

@@ -1,6 +1,9 @@
 //! Adding batches of modes to a row, each solved until its own errors no longer count.
 
+use std::ops::RangeInclusive;
+
 use super::effort::{Effort, Excess};
+use super::lattice::Sample;
 use super::{Solver, Summand};
 use crate::Error;
 use crate::angular::DegreeHarmonics;
@@ -40,12 +43,14 @@ pub(super) struct RowSum<'a, V: Lanes> {
     /// What the first batch needed, which as a rule holds the row's strongest modes.
     pub opening: Option<Effort>,
     /// The n on either side of the last batch.
-    beside_last: [i32; 2],
+    beside_last: RangeInclusive<i32>,
     /// One for each observable.
     pub sums: Buffer<TermSums<V>>,
     /// The derivatives of the Hertz potential at each point, for a profile.
     pub field: Vec<Complex<V>>,
     pub waves: Option<Vec<ListedWave<V::Scalar>>>,
+    /// Where modes are skipped, the terms of those that are not.
+    pub samples: Option<Buffer<Sample>>,
 }
 
 impl<'a, V: Lanes> RowSum<'a, V> {
@@ -63,10 +68,11 @@ impl<'a, V: Lanes> RowSum<'a, V> {
             care,
             effort,
             opening: None,
-            beside_last: [0; 2],
+            beside_last: 0..=0,
             sums: Buffer::filled(truncation.thresholds.len(), TermSums::zero()),
             field: Vec::new(),
             waves: None,
+            samples: None,
         }
     }
 
@@ -160,6 +166,18 @@ impl<V: Lanes> Response<'_, V> {
                 }
             },
         );
+        if let Some(samples) = &mut sum.samples {
+            for lane in 0..batch.label.count {
+                for (observable, own) in terms.iter().enumerate() {
+                    samples.push(Sample {
+                        n: batch.label.n(lane),
+                        observable,
+                        value: own.value.lane(lane).rough(),
+                        size: own.size.lane(lane).rough(),
+                    });
+                }
+            }
+        }
         match (self, &mut sum.waves) {
             (Self::Along(profile, samples, hertz), _) => {
                 profile.add(
@@ -190,7 +208,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
         sizes: &mut Buffer<TermSize>,
     ) -> Result<(), Error> {
         let (first, last) = (label.first, label.n(label.count - 1));
-        if last != sum.beside_last[0] && first != sum.beside_last[1] {
+        if last < *sum.beside_last.start() || first > *sum.beside_last.end() {
             sum.effort = sum.opening.unwrap_or(sum.effort);
         }
         let start = sizes.len();
@@ -203,7 +221,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
             Ok(())
         })?;
         sum.opening.get_or_insert(sum.effort);
-        sum.beside_last = [first - 1, last + 1];
+        sum.beside_last = first - label.stride..=last + label.stride;
         Ok(())
     }
 

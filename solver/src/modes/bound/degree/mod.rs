@@ -3,8 +3,10 @@
 mod batches;
 mod effort;
 mod horizon_peaks;
+mod lattice;
 mod probe;
 mod row;
+mod skipping;
 mod sum_over_mk;
 mod sum_over_n;
 #[cfg(test)]

@@ -9,7 +9,7 @@ use super::sum_over_n::SumOverN;
 use super::{Solver, Summand, Totals};
 use crate::Error;
 use crate::buffer::Buffer;
-use crate::modes::bound::budget::{ErrorBudget, TermSize, add_all};
+use crate::modes::bound::budget::{ErrorBudget, add_all};
 use crate::modes::bound::mode::BatchLabel;
 use crate::modes::bound::task::{Kind, Problem};
 use crate::modes::bound::terms::absorption::Absorption;
@@ -66,6 +66,33 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
         ))
     }
 
+    /// The whole sum of a row from its `first` n on.
+    fn sum_over_n<'a>(
+        &self,
+        sum: &RowSum<'a, V>,
+        first: i32,
+        absorption: Option<&'a Absorption>,
+    ) -> SumOverN<'a> {
+        let Problem { task, summary, .. } = &*self.problem;
+        let (row, l, band) = (sum.row, sum.harmonics.l, summary.band(sum.row));
+        let blueshifted = absorption.map_or(0, |_| summary.blueshifted_top(row, l));
+        SumOverN {
+            first,
+            band,
+            last_possible_peak: band[1].max(blueshifted),
+            window: summary.window(),
+            lanes: V::COUNT,
+            thresholds: &sum.truncation.thresholds,
+            is_flux: task.kind == Kind::Waves,
+            has_low_order: task.elements.sense() * row.m + row.k < l as i32 - 1,
+            corotation: absorption.and(Some(summary.corotation(row)).filter(|&n| n > first)),
+            absorption,
+            enters_barrier: summary.enters_barrier(),
+            has_sharp_resonances: summary.has_sharp_resonances(),
+            bits: sum.truncation.bits,
+        }
+    }
+
     /// Sums one row over n.
     pub(super) fn row<'t>(
         &self,
@@ -73,52 +100,25 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
         absorption: Option<&Absorption>,
         totals: &'t Mutex<Totals<V>>,
     ) -> Result<SolvedRow<'t>, Error> {
-        let Problem { task, summary, .. } = &*self.problem;
-        let (row, thresholds, bits) = (sum.row, &sum.truncation.thresholds, sum.truncation.bits);
+        let (task, thresholds) = (&self.problem.task, &sum.truncation.thresholds);
         let nothing = || SolvedRow::left_out(vec![ErrorBudget::default(); thresholds.len()]);
-        let Some(first) = self.modes.first_mode(row, task.kind != Kind::Waves) else {
+        let Some(first) = self.modes.first_mode(sum.row, task.kind != Kind::Waves) else {
             return Ok(nothing());
         };
         if let Summand::Along(profile) = &self.summand {
             sum.field = vec![Complex::integer(0); profile.field_count()];
         }
-        let l = sum.harmonics.l;
-        let blueshifted = absorption.map_or(0, |_| summary.blueshifted_top(row, l));
-        let (band, mut spectrum) = (summary.band(row), Buffer::new());
-        let mut solve = |first: i32, count: usize, sizes: &mut Buffer<TermSize>| {
-            let (label, known) = (sum.label(first, count), sizes.len());
-            self.add_modes(&mut sum, label, sizes)?;
-            if let Some(absorption) = absorption {
-                for (n, mode) in
-                    (first - band[1]..).zip(sizes[known..].chunks_exact(thresholds.len()))
-                {
-                    spectrum.push((n, mode[absorption.infinity].size));
-                }
-            }
-            Ok(())
-        };
+        let mut spectrum = Buffer::new();
         let tails = if task.elements.is_spherical() {
-            solve(0, 1, &mut Buffer::new()).map(|()| Buffer::new())?
+            let label = sum.label(0, 1);
+            self.add_modes(&mut sum, label, &mut Buffer::new())?;
+            Buffer::new()
         } else {
-            let over_n = SumOverN {
-                first,
-                band,
-                last_possible_peak: band[1].max(blueshifted),
-                window: summary.window(),
-                lanes: V::COUNT,
-                thresholds,
-                is_flux: task.kind == Kind::Waves,
-                has_low_order: task.elements.sense() * row.m + row.k < l as i32 - 1,
-                corotation: absorption.and(Some(summary.corotation(row)).filter(|&n| n > first)),
-                absorption,
-                enters_barrier: summary.enters_barrier(),
-                has_sharp_resonances: summary.has_sharp_resonances(),
-                bits,
-            };
+            let over_n = self.sum_over_n(&sum, first, absorption);
             if over_n.is_out_of_reach(first) {
                 return Ok(nothing());
             }
-            over_n.run(&mut solve)?
+            self.add_row(&mut sum, over_n, &mut spectrum)?
         };
         let (mut budgets, values) = (sum.budgets(), self.values(&sum));
         add_all(&mut budgets, &tails);

@@ -1,5 +1,6 @@
 //! The stopping rules, on spectra whose sums are known.
 
+use super::lattice::{Between, Lattice, Sample};
 use super::sum_over_n::SumOverN;
 use super::*;
 use crate::geodesic::tests::elements;
@@ -63,6 +64,49 @@ fn the_bound_on_the_tails_in_n_covers_what_was_left_out() {
 fn a_gap_within_the_band_does_not_stop_the_sum() {
     let two_peaks = |n: i32| 0.1_f64.powi(n.abs()) + 0.1_f64.powi((n - 60).abs());
     assert!(over_n([0, 60], two_peaks).0.contains(&60));
+}
+
+const LATTICE: Lattice = Lattice {
+    first: -90,
+    stride: 3,
+};
+
+fn sampled(spectrum: impl Fn(i32) -> f64) -> Between {
+    let sample = |n: i32| Sample {
+        n,
+        observable: 0,
+        value: spectrum(n),
+        size: spectrum(n),
+    };
+    let mut samples = Vec::from_iter((0..60).rev().map(|place| sample(LATTICE.n(place))));
+    LATTICE.judge(&mut samples, &[Size::of(THRESHOLD)])
+}
+
+fn peak(n: i32) -> f64 {
+    (-f64::from(n * n) / 288.0).exp()
+}
+
+#[test]
+fn every_third_mode_gives_the_sum_of_a_smooth_spectrum() {
+    let spectrum = |n: i32| 1e-4 * peak(n);
+    let Between::Skipped(budgets) = sampled(spectrum) else {
+        panic!("no mode was skipped");
+    };
+    let thirds: f64 = (0..60).map(|place| spectrum(LATTICE.n(place))).sum();
+    let whole: f64 = (-200..200).map(spectrum).sum();
+    assert!(Size::of(whole - 3.0 * thirds) < budgets[0].omitted);
+}
+
+#[test]
+fn the_modes_between_samples_are_solved_where_there_are_fringes() {
+    let spectrum = |n: i32| 1e-4 * peak(n) * (1.0 + (f64::from((n - 30).pow(2)) / 50.0).cos());
+    let Between::Wanted(after, budgets) = sampled(spectrum) else {
+        panic!("the fringes were skipped");
+    };
+    let is_solved = |n: i32| n % 3 == 0 || after.contains(&(n - n.rem_euclid(3)));
+    let left: f64 = (-90..90).filter(|&n| !is_solved(n)).map(spectrum).sum();
+    assert!(left > 0.0 && Size::of(left) < budgets[0].omitted);
+    assert!(budgets[0].omitted < Size::of(THRESHOLD));
 }
 
 #[test]

@@ -72,6 +72,18 @@ impl<V: Lanes> TermSums<V> {
         }
     }
 
+    /// Lets each term of a flux stand for so many.
+    pub fn repeat(&mut self, times: i32) {
+        let (sums, times) = (&mut self.terms, V::integer(times));
+        V::vectorize(
+            #[inline(always)]
+            || {
+                (sums.value, sums.size) = (sums.value * times, sums.size * times);
+                (sums.noise, sums.alias) = (sums.noise * times, sums.alias * times);
+            },
+        );
+    }
+
     /// That of all lanes together.
     pub fn budget(&self) -> ErrorBudget {
         let total = |part: V| match V::COUNT {
