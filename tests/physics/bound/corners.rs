@@ -75,7 +75,7 @@ fn the_horizon_flux_is_found_on_both_sides_of_corotation() {
 #[test]
 #[ignore = "long"]
 fn trial_of_horizon_fluxes() {
-    let mut random = fastrand::Rng::with_seed(setting("SEED", 5000.0) as u64);
+    let mut random = fastrand::Rng::with_seed(setting("SEED", 9003.0) as u64);
     let draw = |_| {
         let spin = (1.0 - 1e-4_f64.powf(random.f64().powi(2))).max(0.01);
         let delta_p = 0.02 * 1e4_f64.powf(random.f64().powi(2));
