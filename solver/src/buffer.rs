@@ -3,16 +3,21 @@
 
 use std::any::{Any, TypeId};
 use std::cell::RefCell;
+use std::hash::{Hash, Hasher};
 use std::ops::{Deref, DerefMut};
 
 /// Larger lists are given back to the system.
 const MOST_KEPT_BYTES: usize = 1 << 22;
 /// So are further ones of a type, or a thread that drops the lists of others would hoard them.
 const MOST_KEPT_LISTS: usize = 64;
+/// So many that few types share one.
+const SHELVES: usize = 256;
+
+/// For each of some types of entry, a `Vec` of the `Vec`s that are not in use.
+type Shelf = Vec<Box<dyn Any>>;
 
 thread_local! {
-    /// For each type of entry, a `Vec` of the `Vec`s that are not in use.
-    static SPARE: RefCell<Vec<(TypeId, Box<dyn Any>)>> = const { RefCell::new(Vec::new()) };
+    static SPARE: RefCell<[Shelf; SHELVES]> = const { RefCell::new([const { Vec::new() }; SHELVES]) };
 }
 
 pub(crate) struct Buffer<T: Copy + 'static> {
@@ -21,20 +26,29 @@ pub(crate) struct Buffer<T: Copy + 'static> {
     length: usize,
 }
 
+/// The compiler works this out.
+#[inline(always)]
+fn shelf_of<T: 'static>() -> usize {
+    let mut hasher = fnv::FnvHasher::default();
+    TypeId::of::<T>().hash(&mut hasher);
+    hasher.finish() as usize % SHELVES
+}
+
 /// Gives `None` while the thread ends.
 #[inline(always)]
 fn with_spare<T: 'static, R>(work: impl FnOnce(&mut Vec<Vec<T>>) -> R) -> Option<R> {
-    let in_thread = |spare: &RefCell<Vec<(TypeId, Box<dyn Any>)>>| {
-        let (mut spare, mut place) = (spare.borrow_mut(), 0);
-        while place < spare.len() && spare[place].0 != TypeId::of::<T>() {
-            place += 1;
+    let in_thread = |spare: &RefCell<[Shelf; SHELVES]>| {
+        let shelf = &mut spare.borrow_mut()[shelf_of::<T>()];
+        loop {
+            for lists in shelf.iter_mut() {
+                if let Some(lists) = lists.downcast_mut() {
+                    return work(lists);
+                }
+            }
+            shelf.push(Box::new(Vec::<Vec<T>>::new()));
         }
-        if place == spare.len() {
-            spare.push((TypeId::of::<T>(), Box::new(Vec::<Vec<T>>::new())));
-        }
-        spare[place].1.downcast_mut().map(work)
     };
-    SPARE.try_with(in_thread).ok().flatten()
+    SPARE.try_with(in_thread).ok()
 }
 
 impl<T: Copy + 'static> Buffer<T> {

@@ -3,8 +3,7 @@
 //! On each [`Panel`] both are combinations of the same two series. One is carried outwards and the
 //! other inwards, each in the direction in which it gains.
 
-use super::equation::Equation;
-use super::panel::{LAGS, Panel, RealEquation, Terms};
+use super::panel::{DenseEquation, Panel, Terms};
 use super::series::Reciprocals;
 use crate::Error;
 use crate::buffer::Buffer;
@@ -25,14 +24,11 @@ const MOST_PANELS: usize = 200_000;
 /// A solution that may be rescaled is divided by two to this power whenever it passes that size.
 const RESCALING_BITS: i32 = 256;
 
-/// Its `second` and `first` must be real.
-pub(crate) type DenseEquation<V> = Equation<V, LAGS>;
-
 /// The solution that is 1 at the left end, and the one that is 1 at the right end, each over two to
 /// the power of its `halvings`.
 pub(crate) struct DensePair<V: Lanes> {
     /// It stands by itself, since large values are slow to move.
-    equation: Buffer<RealEquation<V>>,
+    equation: Buffer<DenseEquation<V>>,
     panels: Buffer<Panel>,
     terms: Terms<V>,
     /// For each panel and each solution, what multiplies the two series.
@@ -66,7 +62,7 @@ fn grain(length: f64) -> f64 {
 /// Panels that cover the interval, or `None` if it takes too many.
 #[inline(always)]
 fn cover<V: Lanes>(
-    equation: &RealEquation<V::Rough>,
+    equation: &DenseEquation<V>,
     [left, right]: [f64; 2],
     purpose: Purpose,
 ) -> Option<Buffer<Panel>> {
@@ -118,8 +114,7 @@ impl<V: Lanes> DensePair<V> {
             #[inline(always)]
             || {
                 let rough_ends = [ends[0].rough(), ends[1].rough()];
-                let panels = cover::<V>(&equation.rough().real(), rough_ends, purpose)
-                    .ok_or_else(failure)?;
+                let panels = cover(equation, rough_ends, purpose).ok_or_else(failure)?;
                 let (one, count) = (Complex::integer(1), panels.len());
                 let mut pair = Self {
                     equation: Buffer::new(),
@@ -130,7 +125,7 @@ impl<V: Lanes> DensePair<V> {
                     halvings: [V::Rough::integer(0); 2],
                     loss: V::Rough::integer(0),
                 };
-                pair.equation.push(equation.real());
+                pair.equation.push(*equation);
                 let mut edges = Buffer::new();
                 for panel in pair.panels.iter_mut() {
                     edges.push(
@@ -260,8 +255,8 @@ mod tests {
     fn a_rescaled_solution_may_grow_past_the_range_of_a_double() {
         let (l, right) = (300.0_f64, 100.0_f64);
         let mut equation = DenseEquation::new(&[], &[], &[]);
-        equation.second[2].re = 1.0;
-        equation.first[1].re = 2.0;
+        equation.second[2] = 1.0;
+        equation.first[1] = 2.0;
         equation.zeroth[0].re = -l * (l + 1.0);
         let purpose = Purpose {
             bits: f64::MANTISSA_DIGITS,

@@ -9,6 +9,8 @@ pub(crate) trait Factor<V: Lanes>:
     Copy + Add<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
 {
     fn whole(n: i32) -> Self;
+    /// The part of a number that this type holds.
+    fn of(z: Complex<V>) -> Self;
     fn inverse(self) -> Self;
     /// `self * factor + addend`, for each kind of the other two.
     fn times_own(self, factor: Self, addend: Self) -> Self;
@@ -29,6 +31,7 @@ macro_rules! factor {
 
 factor!(V {
     fn whole(n: i32) -> V = V::integer(n);
+    fn of(z: Complex<V>) -> V = z.re;
     fn inverse(self) -> V = V::integer(1) / self;
     fn times_own(self, factor: V, addend: V) -> V = self.mul_add(factor, addend);
     fn times_real(self, factor: V, addend: V) -> V = self.mul_add(factor, addend);
@@ -39,6 +42,7 @@ factor!(V {
 
 factor!(Complex<V> {
     fn whole(n: i32) -> Self = Self::integer(n);
+    fn of(z: Self) -> Self = z;
     fn inverse(self) -> Self = self.recip();
     fn times_own(self, factor: Self, addend: Self) -> Self = self.mul_add(factor, addend);
     fn times_real(self, factor: V, addend: Self) -> Self = self.scale_add(factor, addend);
@@ -86,26 +90,6 @@ impl<V: Lanes> Band<V> {
 
 impl<V: Lanes, const N: usize> Equation<V, N> {
     #[inline(always)]
-    pub fn new(
-        second: &[num_complex::Complex<V>],
-        first: &[num_complex::Complex<V>],
-        zeroth: &[num_complex::Complex<V>],
-    ) -> Self {
-        let mut padded = [[Complex::integer(0); N]; 3];
-        for (padded, coefficients) in padded.iter_mut().beside([second, first, zeroth]) {
-            for (target, &coefficient) in padded.iter_mut().beside(coefficients) {
-                *target = coefficient.into();
-            }
-        }
-        let [second, first, zeroth] = padded;
-        Self {
-            second,
-            first,
-            zeroth,
-        }
-    }
-
-    #[inline(always)]
     pub(super) fn rough(&self) -> Equation<V::Rough, N> {
         let mut rough = Equation::new(&[], &[], &[]);
         for j in 0..N {
@@ -117,23 +101,38 @@ impl<V: Lanes, const N: usize> Equation<V, N> {
         }
         rough
     }
+}
 
-    /// The same, where `second` and `first` are known to be real.
-    #[inline(always)]
-    pub(super) fn real(&self) -> Equation<V, N, V> {
-        let (mut second, mut first) = ([V::integer(0); N], [V::integer(0); N]);
-        for j in 0..N {
-            (second[j], first[j]) = (self.second[j].re, self.first[j].re);
-        }
-        Equation {
-            second,
-            first,
-            zeroth: self.zeroth,
-        }
+/// One of a polynomial's coefficients, which may lie beyond its degree.
+#[inline(always)]
+fn coefficient<V: Lanes>(polynomial: &[num_complex::Complex<V>], power: usize) -> Complex<V> {
+    match polynomial.get(power) {
+        Some(&own) => own.into(),
+        None => Complex::integer(0),
     }
 }
 
 impl<V: Lanes, const N: usize, F: Factor<V>> Equation<V, N, F> {
+    /// Where `F` is real, `second` and `first` must be.
+    #[inline(always)]
+    pub fn new(
+        second: &[num_complex::Complex<V>],
+        first: &[num_complex::Complex<V>],
+        zeroth: &[num_complex::Complex<V>],
+    ) -> Self {
+        let mut equation = Self {
+            second: [F::whole(0); N],
+            first: [F::whole(0); N],
+            zeroth: [Complex::integer(0); N],
+        };
+        for j in 0..N {
+            equation.second[j] = F::of(coefficient(second, j));
+            equation.first[j] = F::of(coefficient(first, j));
+            equation.zeroth[j] = coefficient(zeroth, j);
+        }
+        equation
+    }
+
     /// The same equation in powers of the distance from `centre`.
     #[inline(always)]
     pub(super) fn about(mut self, centre: F) -> Self {

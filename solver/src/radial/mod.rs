@@ -16,9 +16,10 @@ use selfforce_expressions::kernels::{
 use crate::kernel::{CircularKernels, Field, Staged, run};
 use crate::number::{Complex, Lanes, Real, Wide};
 use crate::{Error, RadialForm};
-pub(crate) use dense::{DenseEquation, DensePair, Purpose};
+pub(crate) use dense::{DensePair, Purpose};
 pub(crate) use equation::Equation;
 pub(crate) use integrate::{Goal, Homogeneous, solve};
+pub(crate) use panel::DenseEquation;
 pub(crate) use series::{End, Reciprocals};
 
 /// The solution that is ingoing at the horizon, and the one that is outgoing at infinity.

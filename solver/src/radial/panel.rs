@@ -11,7 +11,8 @@ pub(super) const LAGS: usize = 6;
 /// A term is faint if this many bits of it would do.
 const FAINT_BITS: i32 = 46;
 
-pub(super) type RealEquation<V> = Equation<V, LAGS, V>;
+/// Its `second` and `first` are real.
+pub(crate) type DenseEquation<V> = Equation<V, LAGS, V>;
 /// Those of all panels, for the two series side by side.
 pub(super) type Terms<V> = Buffer<[Complex<V>; 2]>;
 
@@ -46,7 +47,7 @@ pub(super) struct Crossing<V: Lanes> {
     pub loss: V::Rough,
 }
 
-impl<V: Lanes> RealEquation<V> {
+impl<V: Lanes> DenseEquation<V> {
     /// The three coefficients at `x`.
     #[inline(always)]
     pub(super) fn at(&self, x: V) -> (V, V, Complex<V>) {
@@ -68,8 +69,14 @@ impl<V: Lanes> RealEquation<V> {
     /// The greatest rate at which a solution turns or grows at `x`, in any lane.
     #[inline(always)]
     pub(super) fn stiffness(&self, x: f64) -> f64 {
-        let (second, _, zeroth) = self.at(V::constant(x));
-        (zeroth.norm() / second).rough().greatest().sqrt()
+        let x = V::Rough::splat(x);
+        let (mut second, mut zeroth) =
+            (self.second[LAGS - 2].rough(), self.zeroth[LAGS - 2].rough());
+        for j in (0..LAGS - 2).rev() {
+            second = second.mul_add(x, self.second[j].rough());
+            zeroth = zeroth.scale_add(x, self.zeroth[j].rough());
+        }
+        (zeroth.norm() / second).greatest().sqrt()
     }
 }
 
@@ -112,7 +119,7 @@ impl Panel {
     /// Appends its series to `all`. Gives `None` if they do not converge.
     pub fn expand<V: Lanes>(
         &mut self,
-        equation: &RealEquation<V>,
+        equation: &DenseEquation<V>,
         bits: u32,
         reciprocals: &Reciprocals<V::Scalar>,
         all: &mut Terms<V>,

@@ -257,11 +257,10 @@ fn last_falling_term<V: Lanes, const N: usize>(weights: &[Band<V>; N]) -> u32 {
     if !weights[0].a.size().all_at_most(V::integer(0)) {
         return u32::MAX;
     }
-    let [a, b, c] = [weights[1].a, weights[0].b, weights[1].b].map(
-        #[inline(always)]
-        |z| z.rough().norm(),
-    );
-    let reach = (b + c) / a + (weights[1].c.rough().norm() / a).sqrt();
+    let (own, next) = (&weights[0], &weights[1]);
+    let a = next.a.rough().norm();
+    let linear = own.b.rough().norm() + next.b.rough().norm();
+    let reach = linear / a + (next.c.rough().norm() / a).sqrt();
     (reach.greatest() + SPARE_TERMS) as u32
 }
 
