@@ -93,7 +93,7 @@ pub(super) fn equations<N: Notation>(
             ),
             Op::Call(function, a) => (notation.call(function, &texts[a].text), Binding::Atom),
         };
-        let in_place = op.operands().is_empty() || uses == 1 && text.len() <= N::WIDTH;
+        let in_place = op.operands().len() == 0 || uses == 1 && text.len() <= N::WIDTH;
         texts.push(if in_place {
             Text { text, binding }
         } else {

@@ -37,7 +37,7 @@ pub(super) fn statements(
     let mut values: Vec<Option<TokenStream>> = vec![None; program.ops.len()];
     for position in range.clone() {
         let op = program.ops[position].0;
-        let operands: Vec<TokenStream> = op.operands().into_iter().map(name).collect();
+        let operands: Vec<TokenStream> = op.operands().map(name).collect();
         let (x, y) = (operands.first(), operands.get(1));
         let fused = match op {
             Op::Add(a, b) => product(b)

@@ -22,15 +22,17 @@ pub enum Op {
 }
 
 impl Op {
-    pub fn operands(self) -> Vec<usize> {
-        let mut operands = Vec::new();
+    #[inline]
+    pub fn operands(self) -> impl ExactSizeIterator<Item = usize> {
+        let (mut operands, mut count) = ([0; 2], 0);
         self.renumbered(|operand| {
-            operands.push(operand);
+            (operands[count], count) = (operand, count + 1);
             operand
         });
-        operands
+        (0..count).map(move |place| operands[place])
     }
 
+    #[inline]
     pub fn renumbered(self, mut new: impl FnMut(usize) -> usize) -> Self {
         match self {
             Self::Add(a, b) => Self::Add(new(a), new(b)),
@@ -141,7 +143,6 @@ impl Builder {
             };
             let stage = op
                 .operands()
-                .into_iter()
                 .map(|operand| self.ops[operand].1)
                 .fold(own, Stage::max);
             self.ops.push((op, stage));
@@ -235,7 +236,6 @@ impl Builder {
                 self.ops[position]
                     .0
                     .operands()
-                    .into_iter()
                     .for_each(|operand| needed[operand] = true);
             }
         }

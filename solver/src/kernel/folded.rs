@@ -80,7 +80,8 @@ impl Folded {
         outputs.iter().for_each(|&output| needed[output] = true);
         for place in (start..varies.len()).rev() {
             if needed[place] && varies[place] {
-                (later[place - start].operands().into_iter())
+                later[place - start]
+                    .operands()
                     .for_each(|operand| needed[operand] = true);
             }
         }
@@ -178,7 +179,7 @@ fn varying(operations: &[Op], start: usize, fixed: Option<usize>) -> Vec<bool> {
     for &op in operations {
         varies.push(match op {
             Op::Input(stage, place) => stage != Stage::Call || Some(place) != fixed,
-            _ => op.operands().into_iter().any(|operand| varies[operand]),
+            _ => op.operands().any(|operand| varies[operand]),
         });
     }
     varies

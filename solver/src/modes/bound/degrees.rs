@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::budget::ErrorBudget;
 use super::checkpoint;
 use super::degree::{DegreeSolver, LEAST_BITS, NewSolver};
-use super::task::{Degree, Problem, Truncation};
+use super::task::{Degree, Kind, Problem, Truncation};
 use crate::memo::Memo;
 use crate::number::{NumberType, Size};
 use crate::{Error, MAX_BITS};
@@ -20,7 +20,8 @@ const OFF_PLANE_GROWTH: f64 = 1e5;
 const PILOT_BITS: u32 = 32;
 /// That look is taken again, with more bits, unless the terms exceed their round-off by this factor.
 const PILOT_CLEARANCE: f64 = 16.0;
-/// Up to so many bits, the source is factored only to `COARSE_SOURCE_BITS`, which takes fewer terms.
+/// Up to so many bits, the source of waves is factored only to `COARSE_SOURCE_BITS`, which takes fewer
+/// terms. The high degrees of a field need all bits, so there a coarse source would only be a second one.
 const COARSE_BITS: u32 = 35;
 const COARSE_SOURCE_BITS: u32 = 40;
 /// A degree is given this many bits more than it seems to need, and its number type so many more again.
@@ -99,7 +100,9 @@ impl<'a> Degrees<'a> {
         bits: u32,
         work: &mut dyn FnMut(&dyn DegreeSolver) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let is_coarse = number == NumberType::Double && bits <= COARSE_BITS;
+        let is_coarse = self.problem.task.kind == Kind::Waves
+            && number == NumberType::Double
+            && bits <= COARSE_BITS;
         let bits = if is_coarse {
             COARSE_SOURCE_BITS
         } else {
