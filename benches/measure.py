@@ -21,6 +21,8 @@ PYBHPT = "1.1.1"
 # Quicker work is repeated until it has taken this long.
 LEAST_SECONDS = 3.0
 LEAST_ROUNDS = 9
+SHORT_SECONDS = 0.1
+MEMORY_ROUNDS = 10
 ONE_THREAD = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
@@ -111,6 +113,9 @@ def ours(arguments: str, threads: int = 1) -> Run:
         words = [word.format(folder=folder) for word in arguments.split()]
         command = command_of(words, threads)
         first = once(command, watch_memory=True)
+        # A short run can end before its peak is polled.
+        for _ in range(MEMORY_ROUNDS if first.seconds < SHORT_SECONDS else 0):
+            first = max(first, once(command, watch_memory=True), key=lambda run: run.megabytes)
         # Polling disturbs a short run.
         runs = [first] if first.seconds > LEAST_SECONDS else []
         while sum(run.seconds for run in runs) < LEAST_SECONDS:
