@@ -1,7 +1,7 @@
 """Runs selfforce and its peers side by side, and prints Markdown tables.
 
 A ratio is pybhpt's time for its calculation alone, over that of our whole process. With no ROW,
-all are run, which takes a quarter of an hour.
+all are run, which takes twenty minutes.
 """
 
 import argparse
