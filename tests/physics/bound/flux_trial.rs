@@ -205,7 +205,7 @@ fn long_fluxes_in_the_throat_keep_their_error_bars() {
 #[ignore = "long"]
 fn trial_of_fluxes() {
     trial(
-        setting("SEED", 9001.0) as u64,
+        setting("SEED", 9101.0) as u64,
         setting("REQUESTS", 1000.0) as usize,
         setting("SECONDS_EACH", 5.0),
     );

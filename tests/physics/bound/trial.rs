@@ -198,7 +198,7 @@ pub fn setting(name: &str, default: f64) -> f64 {
 fn long_trial(kind: &Kind, count: usize) {
     let verdict = trial(
         kind,
-        setting("SEED", 9004.0) as u64,
+        setting("SEED", 9104.0) as u64,
         setting("REQUESTS", count as f64) as usize,
         setting("SECONDS_EACH", 4.0),
     );
