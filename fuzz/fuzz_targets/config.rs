@@ -4,13 +4,14 @@
 
 use selfforce_fuzz::cli::input::request::Positions;
 use selfforce_fuzz::cli::input::series::Series;
-use selfforce_fuzz::cli::input::{Coordinate, Wanted, column, config, text};
+use selfforce_fuzz::cli::input::{Coordinate, Request, Wanted, column, config, text};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(text) = text::decode(bytes) else {
         return;
     };
-    if let Ok(request) = config::parse(&text) {
+    let _ = config::parse(&text, Request::for_region());
+    if let Ok(request) = config::parse(&text, Request::default()) {
         let _ = request.settings().check(true);
         if let Some(Positions::Listed(_, series)) = &request.positions {
             sample(series);

@@ -8,8 +8,10 @@ Units are G = c = M = 1, and results are scaled by the particle's mass.
 """
 
 from ._along import Fourier, Profile
+from ._amplitudes import Amplitudes
 from ._grid import Sweep
 from ._input import Options
+from ._inspiral import Inspiral, Resonance
 from ._modes import Harmonics, Modes, ModeSum, Parameter, Spectrum
 from ._native import FORMULA_HASH
 from ._native import VERSION as __version__
@@ -17,14 +19,20 @@ from ._numbers import ExactDecimal, Numbers
 from ._orbit import along, compute, formula_hash, isco_shift, modes, observables
 from ._results import AccuracyWarning, Estimate, Observable, OrbitWarning, Result
 from ._sweep import separatrix, sweep
+from ._table import Lookup, Table
+from ._tabulate import tabulate
+from ._waveform import amplitudes, inspiral
 
 __all__ = [
     "FORMULA_HASH",
     "AccuracyWarning",
+    "Amplitudes",
     "Estimate",
     "ExactDecimal",
     "Fourier",
     "Harmonics",
+    "Inspiral",
+    "Lookup",
     "ModeSum",
     "Modes",
     "Numbers",
@@ -33,16 +41,21 @@ __all__ = [
     "OrbitWarning",
     "Parameter",
     "Profile",
+    "Resonance",
     "Result",
     "Spectrum",
     "Sweep",
+    "Table",
     "__version__",
     "along",
+    "amplitudes",
     "compute",
     "formula_hash",
+    "inspiral",
     "isco_shift",
     "modes",
     "observables",
     "separatrix",
     "sweep",
+    "tabulate",
 ]

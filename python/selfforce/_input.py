@@ -71,7 +71,7 @@ def native_options(options: Options) -> dict[str, Any]:
         "lmin": count("lmin", options.get("lmin"), least=0),
         "precision": None if precision is None else str(precision),
         "radial_form": options.get("radial_form"),
-        "threads": count("threads", options.get("threads"), most=_MAX_THREADS),
+        "threads": thread_count(options.get("threads")),
         "max_hours": None if hours is None else float(text("max_hours", hours)),
         "formulas": formula_files(options.get("formulas")),
     }
@@ -103,6 +103,11 @@ def count(name: str, value: object, least: int = 1, most: int = _MAX_COUNT) -> i
     if int(value) > most:
         raise ValueError(f"{name} = {value} is too large")
     return int(value)
+
+
+def thread_count(threads: object) -> int | None:
+    """An optional number of threads."""
+    return count("threads", threads, most=_MAX_THREADS)
 
 
 def coordinate(r0: Any, omega: Any, y: Any, p: Any) -> tuple[str, Any]:

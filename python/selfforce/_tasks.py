@@ -6,14 +6,15 @@ import math
 import os
 import tempfile
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from . import _native
 from ._input import Point
 
 Attempt: TypeAlias = dict[str, Any]
+_T = TypeVar("_T")
 
 # Enough tasks to keep a large cluster busy, and few enough for its scheduler.
 _DEFAULT_TASKS = 1000
@@ -40,10 +41,19 @@ def solve_chunk(
     points: list[Point], options: dict[str, Any], build: str, sweep: str
 ) -> list[Attempt]:
     """Run on a worker, whose solver and formulas must be those of the caller."""
+    return _on_worker(build, sweep, _native.solve, points, options)
+
+
+def solve_sample(sample: str, modes: bytes, options: dict[str, Any], build: str, sweep: str) -> str:
+    """The same for one orbit of a table."""
+    return _on_worker(build, sweep, _native.solve_sample, sample, modes, options)
+
+
+def _on_worker(build: str, sweep: str, solve: Callable[..., _T], *arguments: Any) -> _T:
     if build != this_build():
         raise RuntimeError(f"a worker has selfforce {this_build()}, but the caller has {build}")
     try:
-        return _native.solve(points, options, lambda: sweep in _abandoned or os.path.exists(sweep))
+        return solve(*arguments, lambda: sweep in _abandoned or os.path.exists(sweep))
     except KeyboardInterrupt:
         # A worker process would go on to the tasks that are already in its queue.
         abandon(sweep)
@@ -71,6 +81,23 @@ def solve_on(
         _stop(executor, futures, sweep)
         raise
     return attempts
+
+
+def samples_on(
+    executor: Executor, samples: list[str], modes: bytes, options: dict[str, Any]
+) -> Iterator[str]:
+    """The result of each orbit of a table in turn. The first error ends them all."""
+    options = {**options, "threads": options["threads"] or 1}
+    sweep, build = _new_sweep(), this_build()
+    futures: list[Any] = []
+    try:
+        for sample in samples:
+            futures.append(executor.submit(solve_sample, sample, modes, options, build, sweep))
+        for future in futures:
+            yield future.result()
+    except BaseException:
+        _stop(executor, futures, sweep)
+        raise
 
 
 def _new_sweep() -> str:

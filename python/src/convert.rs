@@ -58,7 +58,7 @@ impl Found for Profile {
 /// The value, the error and the number of correct digits.
 type EstimateData = (String, String, u32);
 /// A value and its error.
-type Real = [String; 2];
+pub type Real = [String; 2];
 /// The real part, the imaginary part and the error of either.
 type Complex = [String; 3];
 
@@ -78,7 +78,7 @@ fn complex(value: &ComplexDecimal, error: &Decimal) -> Complex {
     [&value.re, &value.im, error].map(Decimal::to_string)
 }
 
-fn real_estimate(estimate: &Estimate) -> Real {
+pub fn real_estimate(estimate: &Estimate) -> Real {
     real(&estimate.value, &estimate.error)
 }
 

@@ -3,15 +3,17 @@
 
 mod convert;
 mod interruptible;
+mod table;
+mod waveform;
 
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
 
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use selfforce::{Decimal, Error, Formulas, Orbit, Sampling, Settings};
+use selfforce::{Decimal, Error, Formulas, Orbit, Sampling, Settings, Status};
 
 use convert::{Attempt, ModesData, ObservableData, ProfileData, SolutionData};
 
@@ -56,6 +58,14 @@ impl Options {
 
 fn refusal(error: Error) -> PyErr {
     PyValueError::new_err(error.to_string())
+}
+
+/// The exception that Python's half raises for an error of this status.
+fn exception(error: Error) -> PyErr {
+    match error.status() {
+        Status::Invalid => refusal(error),
+        _ => PyRuntimeError::new_err(error.to_string()),
+    }
 }
 
 /// Only the first call with these files compiles them.
@@ -217,6 +227,13 @@ mod _native {
         program, separatrix, solve, version,
     };
 
+    #[pymodule_export]
+    use super::table::{NativeTable, solve_sample, tabulate};
+    #[pymodule_export]
+    use super::waveform::{amplitudes, harmonics, inspiral};
+
+    #[pymodule_export]
+    const SECONDS_PER_YEAR: f64 = selfforce::SECONDS_PER_YEAR;
     #[pymodule_export]
     const FORMULA_HASH: &str = selfforce::FORMULA_HASH;
     #[pymodule_export]

@@ -118,6 +118,26 @@ pub const MASS_DERIVATIVE: i32 = 8;
 pub const GEODESIC_BITS: f64 = 4.0;
 pub const COMPLETION_BITS: f64 = 8.0;
 
+// Inspirals, tables and amplitudes.
+
+/// Multiplies the last two Chebyshev coefficients of a slope, to bound what its series lacks.
+pub const SLOPE_TAIL: f64 = 1.5;
+/// The error of the slopes' derivatives by e and x, over their size and that of the slope.
+pub const JACOBIAN: f64 = 0.02;
+/// The round-off of an inspiral's slopes and values, in units of the last place.
+pub const PATH_NOISE: f64 = 16.0;
+/// Multiplies the most that the last terms of a table add anywhere.
+pub const TABLE_FRONTIER: f64 = 1.5;
+/// Multiplies the largest error of a table at the orbits that it was checked on.
+pub const TABLE_CHECK: f64 = 4.0;
+/// Multiplies the largest share of the strain that a table's modes lacked at the orbits that checked them.
+pub const OMITTED_STRAIN: f64 = 1.5;
+/// The share of the strain's power in the modes that a search left out, over their share of the flux.
+/// Most have high frequencies, which carry less strain for their flux.
+pub const UNLISTED_STRAIN: f64 = 2.0;
+/// Multiplies what the last two spheroidal degrees on each side added to a spherical strain.
+pub const MIXING_TAIL: f64 = 2.0;
+
 // What is listed and printed.
 
 /// Covers rounding a value, and its error to two digits.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// Each group may import from those before it.
 const ORDER: [&[&str]; 11] = [
-    &["buffer", "memo", "number"],
+    &["buffer", "chebyshev", "memo", "number"],
     &["margins"],
     &["values"],
     &["kernel"],
@@ -13,7 +13,7 @@ const ORDER: [&[&str]; 11] = [
     &["modes"],
     &["sum"],
     &["search"],
-    &["derived"],
+    &["derived", "inspiral", "table"],
     &["api"],
     &["cli"],
 ];

@@ -101,10 +101,19 @@ impl Formulas {
     }
 }
 
-fn within(what: &str, value: Option<u32>, least: u32, most: u32) -> Result<(), Error> {
+pub(super) fn within(what: &str, value: Option<u32>, least: u32, most: u32) -> Result<(), Error> {
     match value {
         Some(value) if !(least..=most).contains(&value) => Err(Error::InvalidInput(format!(
             "{what} must be from {least} to {most}, not {value}"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn check_hours(hours: Option<f64>) -> Result<(), Error> {
+    match hours {
+        Some(hours) if hours.is_nan() || hours <= 0.0 => Err(Error::InvalidInput(format!(
+            "max_hours must be positive, not {hours}"
         ))),
         _ => Ok(()),
     }
@@ -179,14 +188,7 @@ impl Settings {
         if let Some(Precision::Bits(bits)) = self.precision {
             within("the precision in bits", Some(bits), 1, MAX_BITS)?;
         }
-        if let Some(hours) = self
-            .max_hours
-            .filter(|hours| hours.is_nan() || *hours <= 0.0)
-        {
-            return Err(Error::InvalidInput(format!(
-                "max_hours must be positive, not {hours}"
-            )));
-        }
+        check_hours(self.max_hours)?;
         if variant != Variant::Schwarzschild && self.radial_form == RadialForm::SasakiNakamura {
             return Err(Error::InvalidInput(
                 "the sasaki-nakamura form is available only without spin, on circular orbits"

@@ -5,7 +5,7 @@ use std::f64::consts::LOG10_2;
 use super::report::estimate;
 use super::request::Request;
 use crate::kernel::{Field, Part};
-use crate::modes::bound::{Kind, ModeRange, sum_given};
+use crate::modes::bound::{ModeRange, sum_given};
 use crate::number::{Lanes, NumberType};
 use crate::{Error, Estimate, MAX_BITS, MAX_LMAX, Orbit, Settings};
 
@@ -36,11 +36,7 @@ pub fn sum_of_waves(
         ..settings.clone()
     };
     let request = Request::new(orbit, &unlimited, &());
-    let task = request.bound_task(
-        orbit.elements().using(settings.formulas.0),
-        Kind::Waves,
-        observables,
-    )?;
+    let task = request.wave_task(observables)?;
     let number = settings.precision.map_or(NumberType::Double, Into::into);
     let bits = (settings.digits).map_or(MAX_BITS, |digits| (f64::from(digits) / LOG10_2) as u32);
     let sums = sum_given(&task, number, bits, ranges)?.into_iter();

@@ -196,6 +196,11 @@ impl Orbit {
         &self.x
     }
 
+    /// The nearest doubles to the spin, p, e and x, as a [`Table`](crate::Table) takes them.
+    pub fn to_f64(&self) -> [f64; 4] {
+        [&self.spin, &self.r0, &self.e, &self.x].map(Decimal::to_f64)
+    }
+
     /// Whether the orbit is circular and equatorial: e = 0 and |x| = 1.
     pub fn is_circular(&self) -> bool {
         self.e.is_zero() && self.x.abs() == 1.into()

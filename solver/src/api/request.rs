@@ -1,5 +1,6 @@
 //! From the observables that were asked for on one orbit to the searches that give them.
 
+use num_complex::Complex64;
 use selfforce_expressions::Variant;
 
 use super::catalogue::Compiled;
@@ -10,9 +11,9 @@ use crate::kernel::{CircularOrbit, Field, Part, Role};
 use crate::modes::bound::{self, BoundModes, Completions, Kind};
 use crate::modes::circular::{self, CircularModes};
 use crate::modes::{Demand, ModeSource, Stopwatch};
-use crate::number::{Arithmetic, NumberType, Widest};
+use crate::number::{Arithmetic, Bounded, NumberType, Size, Widest};
 use crate::search::{Found, Search, closed_forms};
-use crate::{Error, Monitor, Orbit, Settings};
+use crate::{Error, ModeIndex, Monitor, Orbit, Settings};
 
 /// The bits beyond the digits that are asked for, for what cancels in an average over the orbit.
 const AVERAGE_SPARE_BITS: u32 = 12;
@@ -53,6 +54,60 @@ impl<'a> Request<'a> {
             stopwatch: Stopwatch::new(settings.hours()),
             field_kind: Kind::Averages,
         }
+    }
+
+    /// The same request for other digits, which need not be whole.
+    pub fn with_digits(mut self, digits: f64) -> Self {
+        self.demand.digits = Some(digits);
+        self
+    }
+
+    /// The core-seconds that the modes have taken so far.
+    pub fn seconds(&self) -> f64 {
+        self.stopwatch.seconds()
+    }
+
+    /// The task of summing these observables of the waves, in their form for any bound orbit.
+    pub fn wave_task(&self, observables: Vec<Compiled>) -> Result<bound::Task<'_>, Error> {
+        let elements = self.orbit.elements().using(self.settings.formulas.0);
+        self.bound_task(elements, Kind::Waves, observables)
+    }
+
+    /// The sums of their degrees up to `lmax` alone.
+    pub fn low_degrees(
+        &self,
+        observables: Vec<Compiled>,
+        lmax: u32,
+    ) -> Result<Vec<Bounded<Widest>>, Error> {
+        let count = observables.len();
+        let mut modes = BoundModes::new(self.wave_task(observables)?, self.demand)?;
+        modes.solve(lmax)?;
+        let sum = |place: usize| {
+            let terms = modes.series(place, 0).degrees.into_iter();
+            terms.fold(Bounded::integer(0), |sum, term| {
+                sum + Bounded::rounded(term.value.outer, term.error_bound)
+            })
+        };
+        Ok((0..count).map(sum).collect())
+    }
+
+    /// The spherical strains of the modes that give the flux to infinity so many digits, and the share
+    /// of that flux which they may lack.
+    pub fn spectrum(&self, digits: f64) -> Result<(Vec<(ModeIndex, Complex64)>, f64), Error> {
+        let mut fluxes = Role::EnergyFluxes.observables(self.settings.formulas.0, Variant::Bound);
+        fluxes.truncate(1);
+        let demand = Demand {
+            digits: Some(digits),
+            wants_terms: true,
+            ..self.demand
+        };
+        let mut modes = BoundModes::new(self.wave_task(fluxes)?, demand)?;
+        let found = Search::new(modes.outlook(), demand, &self.stopwatch, false).run(&mut modes)?;
+        let flux = found.sums[0].values[0];
+        Ok((
+            modes.spectrum(found.lmax)?,
+            (flux.error / Size::of(flux.value)).to_f64(),
+        ))
     }
 
     /// Refuses what does not exist on this orbit or is out of reach, without starting on it.

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use selfforce::Table;
 
 use crate::cli::failure::Failure;
 use crate::cli::input::{Job, Request};
@@ -118,6 +119,43 @@ pub struct OutputFlags {
     pub overwrite: bool,
 }
 
+#[derive(Args)]
+#[command(next_help_heading = "Amplitudes")]
+pub struct ModeFlags {
+    /// A fixed set of modes l,m,k,n, set apart by spaces or semicolons. Each number may be FROM:TO
+    #[arg(long, value_name = "MODES", allow_hyphen_values = true)]
+    modes: Option<String>,
+    /// Take the modes that give the strain to this relative error, or the fixed set to it
+    #[arg(long, value_name = "TOLERANCE", allow_hyphen_values = true)]
+    strain_tolerance: Option<String>,
+}
+
+impl ModeFlags {
+    pub fn by_key(&self) -> [(&str, &Option<String>); 2] {
+        [
+            ("modes", &self.modes),
+            ("strain_tolerance", &self.strain_tolerance),
+        ]
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Tables")]
+pub struct TableCheck {
+    /// Accept a table that was made from other formulas
+    #[arg(long)]
+    any_formulas: bool,
+}
+
+impl TableCheck {
+    pub fn load(&self, path: &Path, job: &Job) -> Result<Table, Failure> {
+        Ok(Table::load(
+            path,
+            (!self.any_formulas).then_some(job.settings.formulas),
+        )?)
+    }
+}
+
 impl OutputFlags {
     pub fn format(&self) -> Format {
         (self.format).unwrap_or_else(|| Format::of_file(self.output.as_deref()))
@@ -150,9 +188,10 @@ impl JobArguments {
         Job::for_totals(self.request(&[])?, self.config.as_deref())
     }
 
-    /// The job of `along`, with that command's own flags.
-    pub fn job_along(&self, flags: &[(&str, &Option<String>)]) -> Result<Job, Failure> {
-        Job::new(self.request(flags)?, self.config.as_deref())
+    /// The job of a command that has these flags of its own.
+    pub fn job_with(&self, flags: &[(&str, &Option<String>)]) -> Result<Job, Failure> {
+        let keys: Vec<&str> = flags.iter().map(|flag| flag.0).collect();
+        Job::new(self.request(flags)?, self.config.as_deref(), &keys)
     }
 
     fn request(&self, others: &[(&str, &Option<String>)]) -> Result<Request, Failure> {
@@ -174,13 +213,18 @@ impl JobArguments {
             ("spin_column", &orbits.spin_column),
             ("observables", &self.observables),
         ];
-        self.solver.request(&[&own, others].concat())
+        self.solver
+            .request(Request::default(), &[&own, others].concat())
     }
 }
 
 impl SolverFlags {
-    /// The request made by these flags and by `others`, each under its config key.
-    pub fn request(&self, others: &[(&str, &Option<String>)]) -> Result<Request, Failure> {
+    /// Adds these flags and `others` to the request, each under its config key.
+    pub fn request(
+        &self,
+        mut request: Request,
+        others: &[(&str, &Option<String>)],
+    ) -> Result<Request, Failure> {
         let own = [
             ("digits", &self.digits),
             ("lmax", &self.lmax),
@@ -191,7 +235,6 @@ impl SolverFlags {
             ("formulas", &self.formulas),
             ("threads", &self.threads),
         ];
-        let mut request = Request::default();
         for (key, text) in others.iter().chain(&own) {
             let Some(text) = text else { continue };
             request.set_flag(key, text).map_err(Failure::BadInput)?;

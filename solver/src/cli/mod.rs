@@ -17,8 +17,11 @@ use std::ffi::OsString;
 use clap::Parser;
 
 use commands::Cli;
-use failure::{Failure, say};
+pub use failure::Failure;
+use failure::say;
+pub use progress::{Forecast, Progress};
 use selfforce::Status;
+pub use sweep::table::{TableFile, save_table};
 
 /// Runs the program and gives its exit status. The first argument is the program's name.
 ///

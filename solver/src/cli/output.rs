@@ -110,7 +110,7 @@ pub fn occupied(path: &Path, what: &str) -> Failure {
 }
 
 /// The folder that a path lies in.
-fn folder_of(path: &Path) -> &Path {
+pub fn folder_of(path: &Path) -> &Path {
     let named = path.parent().filter(|folder| *folder != Path::new(""));
     named.unwrap_or(Path::new("."))
 }

@@ -1,15 +1,18 @@
 //! A progress bar with the time left. It appears on a terminal only, and only for long work.
 
 use std::io::{self, IsTerminal};
-use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
 use selfforce::Monitor;
 
+use crate::cli::failure::note;
+
 const DELAY: Duration = Duration::from_millis(300);
+const NOTE_INTERVAL: Duration = Duration::from_secs(120);
 /// An orbit is split into this many steps, so that the bar moves during a long one.
 const STEPS_PER_ORBIT: u64 = 1000;
 
@@ -122,5 +125,45 @@ impl Monitor for OrbitProgress<'_> {
 impl Drop for OrbitProgress<'_> {
     fn drop(&mut self) {
         self.progress(1, 1);
+    }
+}
+
+/// The progress of a table, which comes in core-milliseconds. Beside the bar it tells the forecast,
+/// and off a terminal it goes on doing so now and then, for a batch job's log.
+pub struct Forecast<'a> {
+    bar: OrbitProgress<'a>,
+    last_note: Mutex<Option<Instant>>,
+}
+
+impl<'a> Forecast<'a> {
+    pub fn new(progress: &'a Progress) -> Self {
+        Self {
+            bar: progress.orbit(),
+            last_note: Mutex::new(None),
+        }
+    }
+}
+
+impl Monitor for Forecast<'_> {
+    fn progress(&self, done: u64, total: u64) {
+        let whole = self.bar.whole;
+        self.bar.progress(done.min(total), total);
+        let mut last = self
+            .last_note
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let is_due =
+            last.is_none_or(|last| whole.start.is_none() && last.elapsed() > NOTE_INTERVAL);
+        let [done, total] = [done, total].map(Duration::from_millis);
+        if is_due && total > NOTE_INTERVAL {
+            *last = Some(Instant::now());
+            let [done, total] = [done, total].map(|own| own.as_secs_f64() / 60.0);
+            let _ = whole.hidden(&mut || {
+                note(format!(
+                    "{done:.0} core-minutes are done, of about {total:.0}"
+                ));
+                Ok(())
+            });
+        }
     }
 }

@@ -21,6 +21,9 @@ const MOST_ORDINARY_BITS: u32 = 100;
 /// Its bracket is cut to this share, and then it is found to this accuracy.
 const BISECTED: Size = Size(-29.5);
 pub(super) const SEPARATRIX_ERROR: Size = Size(-1130.0);
+const ROUGH_SEPARATRIX_ERROR: Size = Size(-150.0);
+/// The step of a difference that gives a slope to the accuracy of a double.
+const SLOPE_STEP: Size = Size(-120.0);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Elements {
@@ -181,24 +184,51 @@ impl Elements {
             || self.p > self.bracket()?[0] && self.looks_stable::<Big<6>>()?)
     }
 
-    /// The least stable p for this spin, e and x: the root of periastron = r₃, by bisection and
-    /// then secants.
+    /// The least stable p for this spin, e and x.
     pub fn separatrix(&self) -> Result<Widest, Error> {
+        self.separatrix_in::<Widest>(SEPARATRIX_ERROR)
+    }
+
+    /// The same to 45 digits, which is quicker.
+    pub fn rough_separatrix(&self) -> Result<Widest, Error> {
+        self.separatrix_in::<Big<6>>(ROUGH_SEPARATRIX_ERROR)
+    }
+
+    /// The derivatives of the separatrix by e and by x, as doubles. `self.p` must lie on it.
+    pub fn separatrix_slopes(&self) -> Result<[f64; 2], Error> {
+        // Each step leads away from the limit of its element.
+        let step = SLOPE_STEP.to_widest();
+        let inwards = -step * Widest::integer(self.sense());
+        let (e, x) = (self.e + step, self.x + inwards);
+        let here = self.clearance::<Big<6>>()?;
+        let slope = |moved: Self, step: Widest| {
+            (moved.clearance::<Big<6>>()).map(|there| ((there - here) / step).rough())
+        };
+        let by_p = slope(self.with_p(self.p + step), step)?;
+        let slopes = [
+            slope(Self { e, ..*self }, step)?,
+            slope(Self { x, ..*self }, inwards)?,
+        ];
+        Ok(slopes.map(|slope| -slope / by_p))
+    }
+
+    /// How far the periastron lies outside r₃.
+    fn clearance<W: Real + Elementary>(&self) -> Result<Widest, Error> {
+        let roots = self.turning_points::<W>()?;
+        Ok((roots.periastron - roots.third_root).to_widest())
+    }
+
+    /// The root of the clearance, by bisection and then secants.
+    fn separatrix_in<W: Real + Elementary>(&self, error: Size) -> Result<Widest, Error> {
         let bracket = self.bracket()?;
         let width = Size::of(bracket[1] - bracket[0]) * BISECTED;
         let is_narrow = |[inside, outside]: [Widest; 2]| Size::of(outside - inside) <= width;
         let [inside, outside] = bisect(bracket, is_narrow, |p| {
             self.with_p(p).looks_stable::<Big<6>>()
         })?;
-        let clearance = |p: Widest| {
-            let roots = self.with_p(p).turning_points::<Widest>();
-            roots.map(|roots| roots.periastron - roots.third_root)
-        };
-        secants(
-            [outside + outside - inside, outside],
-            SEPARATRIX_ERROR,
-            clearance,
-        )?
-        .ok_or_else(|| Error::Numerical("the search for the separatrix did not converge".into()))
+        let clearance = |p: Widest| self.with_p(p).clearance::<W>();
+        secants([outside + outside - inside, outside], error, clearance)?.ok_or_else(|| {
+            Error::Numerical("the search for the separatrix did not converge".into())
+        })
     }
 }

@@ -164,13 +164,20 @@ impl<W: Real + Elementary> Geodesic<W> {
         })
     }
 
-    /// Ω_r is given as zero where n is.
-    pub fn frequencies(&self) -> Result<Frequencies<W>, Error> {
+    /// Those of the motions, or of small oscillations where one stands still.
+    pub fn all_frequencies(&self) -> Result<Frequencies<W>, Error> {
         let all = self
             .kernels
             .guarded_outputs(frequencies::program)?
             .into_iter();
-        let mut all = frequencies::gather(&all.map(W::from_widest).collect::<Vec<_>>());
+        Ok(frequencies::gather(
+            &all.map(W::from_widest).collect::<Vec<_>>(),
+        ))
+    }
+
+    /// Ω_r is given as zero where n is.
+    pub fn frequencies(&self) -> Result<Frequencies<W>, Error> {
+        let mut all = self.all_frequencies()?;
         if self.elements.is_spherical() {
             all.radial = W::integer(0);
         }

@@ -73,6 +73,11 @@ impl Field {
         self.parities[(l as i32 & 1 | (m & 1) << 1 | (k & 1) << 2) as usize]
     }
 
+    /// The strain of the mode (−m, −k, −n) over the conjugate of that of (m, k, n).
+    pub fn mirror_sign(&self, l: u32, m: i32, k: i32) -> i32 {
+        self.parity(l, m, k) * self.parity(0, m, 0)
+    }
+
     /// How many degrees a sum up to `lmax` has.
     pub fn degree_count(&self, lmax: u32) -> usize {
         (lmax + 1 - self.lowest_degree) as usize

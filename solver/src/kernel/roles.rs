@@ -13,6 +13,7 @@ pub enum Role {
     OtherFluxes,
     TotalFlux,
     Isco,
+    Rates,
 }
 
 impl Role {
@@ -24,6 +25,7 @@ impl Role {
             Self::OtherFluxes => "other_fluxes",
             Self::TotalFlux => "total_flux",
             Self::Isco => "isco",
+            Self::Rates => "rates",
         })
     }
 

@@ -26,6 +26,10 @@ impl Stopwatch {
         self.limit_hours - self.nanoseconds.load(Ordering::Relaxed) as f64 / NANOSECONDS_PER_HOUR
     }
 
+    pub fn seconds(&self) -> f64 {
+        self.nanoseconds.load(Ordering::Relaxed) as f64 / 1e9
+    }
+
     pub fn has_run_out(&self) -> bool {
         self.hours_left() < 0.0
     }

@@ -74,6 +74,10 @@ impl Size {
         self.0 < f64::INFINITY
     }
 
+    pub fn to_f64(self) -> f64 {
+        self.0.exp2()
+    }
+
     pub fn to_widest(self) -> Widest {
         let whole = self.0.floor().max(-1e8);
         Widest::from_rough((self.0 - whole).exp2()) * Widest::power_of_two(whole as i32)

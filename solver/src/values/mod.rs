@@ -9,3 +9,4 @@ mod precision;
 pub mod report;
 pub mod shortfall;
 pub mod version;
+pub mod waveform;

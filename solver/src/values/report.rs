@@ -15,6 +15,20 @@ impl Decimal {
     }
 }
 
+impl Estimate {
+    /// From a finite double and its error, with a few digits past that. For the program.
+    #[doc(hidden)]
+    pub fn from_f64(value: f64, error: f64) -> Self {
+        estimate(
+            Bounded {
+                value,
+                error: Size::of(error),
+            }
+            .to_widest(),
+        )
+    }
+}
+
 /// With the digits that so many bits hold.
 pub(crate) fn decimal(value: Widest, bits: u32) -> Decimal {
     Decimal(value.to_decimal((f64::from(bits) * LOG10_2) as u32 + 1))

@@ -4,7 +4,7 @@ use selfforce::{Role, Status};
 
 use crate::cli::args::{OutputFlags, SolverFlags};
 use crate::cli::failure::Failure;
-use crate::cli::input::Job;
+use crate::cli::input::{Job, Request};
 use crate::cli::results::Header;
 use crate::cli::sweep;
 
@@ -28,7 +28,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let flags = [("r0", &Some("isco".into())), ("spin", &arguments.spin)];
-    let job = Job::for_totals(arguments.solver.request(&flags)?, None)?;
+    let job = Job::for_totals(arguments.solver.request(Request::default(), &flags)?, None)?;
     let mut header = Header::new(&job.settings, None);
     header.settings.observables = job.settings.formulas.playing(Role::Isco);
     sweep::run(&job, &header, &arguments.output, &|point, monitor| {

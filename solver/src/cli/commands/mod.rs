@@ -1,15 +1,19 @@
 //! One module for each subcommand. Doc comments in here are the text of `--help`.
 
 mod along;
+mod amplitudes;
 mod completions;
 mod formula;
+mod inspiral;
 mod isco;
+mod lookup;
 mod merge;
 mod modes;
 mod observables;
 mod paper;
 mod plot;
 mod run;
+mod tabulate;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use selfforce::Status;
@@ -22,6 +26,7 @@ Examples:
   selfforce run --r0 6 --spin 0.9 --observables redshift,flux_total --digits 25
   selfforce run --spin 0.9 --p 6 --e 0.5 --x 0.8 --observables flux_total --digits 6
   selfforce along --p 10 --e 0.2 --points 8 --digits 4
+  selfforce inspiral --spin 0.9 --p 10 --e 0.4 --x 0.8 --until-p 6 --digits 5
   selfforce run --r0 6:100:50:log --output sweep.json
   selfforce plot sweep.json --output sweep.svg
 
@@ -46,6 +51,18 @@ pub enum Command {
     /// Compute the self-force, or other observables, at each point along one orbit
     #[command(after_help = along::EXAMPLES)]
     Along(along::Arguments),
+    /// Evolve an orbit and its phases at adiabatic order, towards the separatrix
+    #[command(after_help = inspiral::EXAMPLES)]
+    Inspiral(inspiral::Arguments),
+    /// Compute the amplitudes of a waveform's modes, the same ones on each of many orbits
+    #[command(after_help = amplitudes::EXAMPLES)]
+    Amplitudes(amplitudes::Arguments),
+    /// Build an interpolant of observables and amplitudes over a region of orbits
+    #[command(after_help = tabulate::EXAMPLES)]
+    Tabulate(tabulate::Arguments),
+    /// Interpolate observables and their gradients from a table
+    #[command(after_help = lookup::EXAMPLES)]
+    Lookup(lookup::Arguments),
     /// Compute the frequency shift of the innermost stable circular orbit
     #[command(after_help = isco::EXAMPLES)]
     Isco(isco::Arguments),
@@ -77,6 +94,10 @@ impl Command {
             Self::Run(args) => run::run(&args),
             Self::Modes(args) => modes::run(&args),
             Self::Along(args) => along::run(&args),
+            Self::Inspiral(args) => inspiral::run(&args),
+            Self::Amplitudes(args) => amplitudes::run(&args),
+            Self::Tabulate(args) => tabulate::run(&args),
+            Self::Lookup(args) => lookup::run(&args),
             Self::Isco(args) => isco::run(&args),
             Self::Observables(args) => observables::run(&args),
             Self::Formula(args) => formula::run(&args),

@@ -13,7 +13,8 @@ pub const MAX_MEGABYTES: u64 = 4;
 /// Only flat lists are valid. The slack lets small mistakes get the more exact message.
 const MAX_NESTING: u32 = 8;
 
-pub fn parse(text: &str) -> Result<Request, String> {
+/// Sets the config's keys in `request`.
+pub fn parse(text: &str, mut request: Request) -> Result<Request, String> {
     let text = repaired(text);
     if !text.contains('=') && text.lines().any(number::starts_like_number) {
         return Err(
@@ -23,7 +24,6 @@ pub fn parse(text: &str) -> Result<Request, String> {
     let config = Config {
         source: Source::new(&text),
     };
-    let mut request = Request::default();
     let mut seen: Vec<String> = Vec::new();
     let mut key = None;
     let mut list_start = 0;

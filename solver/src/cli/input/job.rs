@@ -8,6 +8,7 @@ use super::grid::{Dimension, Grid};
 use super::point::{Element, Point};
 use super::request::{Positions, Request};
 use super::series::Series;
+use super::waveform::WaveformKeys;
 use super::{Wanted, column, config, text};
 use crate::cli::failure::{Failure, note, warn};
 
@@ -20,13 +21,15 @@ pub struct Job {
     pub settings: Settings,
     pub sampling: Sampling,
     pub threads: Option<u32>,
+    pub points: Option<u32>,
+    pub waveform: WaveformKeys,
 }
 
 impl Job {
     /// A job that gives one value of each observable for each orbit. Its observables have their
     /// proper names, and `all` stands for those that every orbit has.
     pub fn for_totals(flags: Request, config: Option<&Path>) -> Result<Self, Failure> {
-        let mut job = Self::new(flags, config)?;
+        let mut job = Self::new(flags, config, &[])?;
         if job.sampling.part != ForcePart::Total {
             return Err(Failure::BadInput("only `along` can give one `part`".into()));
         }
@@ -40,16 +43,9 @@ impl Job {
     }
 
     /// The job that `flags` describe, with the config filling in the rest.
-    pub fn new(flags: Request, config: Option<&Path>) -> Result<Self, Failure> {
-        let mut request = match config {
-            Some(path) => flags.or(read_config(path)?),
-            None => flags,
-        };
-        request.remarks.iter().for_each(note);
-        request.doubt_about_precision().iter().for_each(note);
-        if let (Some(problem), None) = (request.misnamed.take(), &request.formulas) {
-            return Err(Failure::BadInput(problem));
-        }
+    /// Of the keys for inspirals and waveforms, it may have those that are `taken`.
+    pub fn new(flags: Request, config: Option<&Path>, taken: &[&str]) -> Result<Self, Failure> {
+        let mut request = completed(flags, config, taken)?;
         let grid = grid_of(&mut request)?;
         // A bad orbit among good ones is reported in its row. With no good one there is no job.
         if !grid.points().any(|point| point.orbit().is_ok()) {
@@ -62,6 +58,8 @@ impl Job {
             settings,
             sampling: request.sampling(),
             threads: request.threads,
+            points: request.points(),
+            waveform: request.waveform,
         })
     }
 
@@ -76,6 +74,15 @@ impl Job {
         Ok(first_real.map_or(Ok(()), check)?)
     }
 
+    pub fn refuse_observables(&self, command: &str) -> Result<(), Failure> {
+        match self.settings.observables.is_empty() {
+            true => Ok(()),
+            false => Err(Failure::BadInput(format!(
+                "`{command}` takes no observables"
+            ))),
+        }
+    }
+
     /// The orbit, for a command that takes just one.
     pub fn only_point(&self, command: &str) -> Result<Point, Failure> {
         match self.grid.count() {
@@ -84,6 +91,28 @@ impl Job {
                 "`{command}` takes one orbit, but {count} are given"
             ))),
         }
+    }
+}
+
+/// The request that `flags` make, with the config filling in the rest.
+pub fn completed(
+    flags: Request,
+    config: Option<&Path>,
+    taken: &[&str],
+) -> Result<Request, Failure> {
+    let from_config = config
+        .map(|path| read_config(path, flags.blank()))
+        .transpose()?;
+    let mut request = from_config.into_iter().fold(flags, Request::or);
+    request.remarks.iter().for_each(note);
+    request.doubt_about_precision().iter().for_each(note);
+    request
+        .waveform
+        .refuse_all_but(taken)
+        .map_err(Failure::BadInput)?;
+    match (request.misnamed.take(), &request.formulas) {
+        (Some(problem), None) => Err(Failure::BadInput(problem)),
+        _ => Ok(request),
     }
 }
 
@@ -111,14 +140,16 @@ pub fn load_formulas(folder: Option<&Path>) -> Result<Formulas, Failure> {
     Ok(formulas)
 }
 
-fn read_config(path: &Path) -> Result<Request, Failure> {
-    let parsed = text::read(path, config::MAX_MEGABYTES).and_then(|text| config::parse(&text));
+fn read_config(path: &Path, blank: Request) -> Result<Request, Failure> {
+    let parsed =
+        text::read(path, config::MAX_MEGABYTES).and_then(|text| config::parse(&text, blank));
     let mut request = parsed.map_err(|problem| Failure::in_file(path, problem))?;
     let folder = path.parent().unwrap_or(path);
     if let Some(Positions::File(_, file)) = &mut request.positions {
         *file = folder.join(&file);
     }
     request.formulas = request.formulas.map(|formulas| folder.join(formulas));
+    request.waveform.table = (request.waveform.table).map(|table| folder.join(table));
     request.misnamed = (request.misnamed).map(|problem| format!("{}: {problem}", path.display()));
     Ok(request)
 }

@@ -10,14 +10,16 @@ mod heading;
 mod job;
 pub mod number;
 mod point;
+pub mod region;
 pub mod request;
 mod rows;
 pub mod series;
 pub mod spelling;
 pub mod text;
+pub mod waveform;
 
 pub use elements::Wanted;
 pub use grid::{Grid, Shard};
-pub use job::{Job, load_formulas};
+pub use job::{Job, completed, load_formulas};
 pub use point::{Coordinate, Point, Position, Shape};
 pub use request::Request;

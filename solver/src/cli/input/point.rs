@@ -6,6 +6,8 @@ use selfforce::{Decimal, Error, Orbit};
 
 /// The significant digits that p keeps of its distance from the separatrix.
 const GAP_DIGITS: i64 = 12;
+/// The digits kept of a radius that was solved for, beyond those demanded.
+const GUARD_DIGITS: u32 = 20;
 
 /// A way to say how far out an orbit lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -109,6 +111,25 @@ impl Point {
             .zip(gap.exponent())
             .map_or(0, |(p, gap)| p - gap);
         Ok(p.rounded((GAP_DIGITS + shared.max(0)) as u32))
+    }
+
+    /// The same orbit by p, e and x, for output that always has those.
+    pub fn with_shape(self, orbit: &Orbit, digits: Option<u32>) -> Self {
+        if self.shape.is_some() {
+            return self;
+        }
+        let p = match self.given_radius() {
+            Some(given) => given.clone(),
+            None => (orbit.p()).rounded(digits.unwrap_or(GUARD_DIGITS) + GUARD_DIGITS),
+        };
+        Self {
+            position: Position::At(Coordinate::P, p),
+            spin: self.spin,
+            shape: Some(Shape {
+                e: orbit.e().clone(),
+                x: orbit.x().clone(),
+            }),
+        }
     }
 
     /// The value of `coordinate`, if the orbit was given by it.

@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 use selfforce::{ForcePart, MAX_DIGITS, Precision, RadialForm, Sampling, Settings};
 
 use super::point::{Coordinate, Element};
+use super::region::Intervals;
 use super::series::Series;
 use super::text::{plain, unquoted};
+use super::waveform::WaveformKeys;
 use super::{number, spelling};
 
 pub const MAX_THREADS: u32 = 1024;
@@ -38,6 +40,15 @@ const KEYS: &[&str] = &[
     "max_hours",
     "points",
     "part",
+    "until_p",
+    "until_delta_p",
+    "mass",
+    "secondary_mass",
+    "duration",
+    "years",
+    "table",
+    "modes",
+    "strain_tolerance",
 ];
 
 /// The value of a key or a flag.
@@ -66,6 +77,9 @@ pub struct Request {
     pub misnamed: Option<String>,
     pub formulas: Option<PathBuf>,
     pub threads: Option<u32>,
+    pub waveform: WaveformKeys,
+    /// Present if the elements are intervals, for a table.
+    pub region: Option<Intervals>,
     /// Readings that the user may not have meant.
     pub remarks: Vec<String>,
     digits: Option<u32>,
@@ -79,6 +93,14 @@ pub struct Request {
 }
 
 impl Request {
+    /// One whose elements are intervals.
+    pub fn for_region() -> Self {
+        Self {
+            region: Some(Intervals::default()),
+            ..Self::default()
+        }
+    }
+
     pub fn set(&mut self, key: &str, value: &Typed) -> Result<(), String> {
         if !KEYS.contains(&key) {
             return Err(unknown_key(key));
@@ -119,6 +141,10 @@ impl Request {
         let message = |error: selfforce::Error| error.to_string();
         let value = &value.tidied_for(key);
         match key {
+            _ if self.waveform.set(key, value)? => {}
+            "spin" | "e" | "x" | "delta_p" if let Some(region) = &mut self.region => {
+                region.set(key, value)?
+            }
             "column" => self.column = Some(value.single()?.into()),
             "observables" => self.observables = Some(value.names()?),
             "formulas" => self.formulas = Some(value.only_item()?.into()),
@@ -200,6 +226,8 @@ impl Request {
             formulas: self.formulas.or(fallback.formulas),
             observables: self.observables.or(fallback.observables),
             threads: self.threads.or(fallback.threads),
+            waveform: self.waveform.or(fallback.waveform),
+            region: (self.region.zip(fallback.region)).map(|(own, other)| own.or(other)),
             remarks: [self.remarks, fallback.remarks].concat(),
             digits: self.digits.or(fallback.digits),
             lmax: self.lmax.or(fallback.lmax),
@@ -233,6 +261,19 @@ impl Request {
         sampling
     }
 
+    /// The number of points, if it was given.
+    pub fn points(&self) -> Option<u32> {
+        self.points
+    }
+
+    /// A request with nothing in it yet, whose keys are read as this one's are.
+    pub fn blank(&self) -> Self {
+        Self {
+            region: self.region.map(|_| Intervals::default()),
+            ..Self::default()
+        }
+    }
+
     /// The solver's settings, with the observables as they were typed.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
@@ -249,7 +290,7 @@ impl Request {
 
 /// Whether the value of this key is a path, which is taken exactly as it is written.
 pub fn names_file(key: &str) -> bool {
-    key.ends_with("_file") || key == "orbits" || key == "formulas"
+    key.ends_with("_file") || ["orbits", "formulas", "table"].contains(&key)
 }
 
 fn unknown_key(key: &str) -> String {
@@ -267,7 +308,7 @@ fn unknown_key(key: &str) -> String {
 }
 
 impl Typed {
-    fn items(&self) -> &[String] {
+    pub(super) fn items(&self) -> &[String] {
         match self {
             Self::Text(text) => std::slice::from_ref(text),
             Self::List(items) => items,
@@ -285,14 +326,14 @@ impl Typed {
         }
     }
 
-    fn only_item(&self) -> Result<&str, String> {
+    pub(super) fn only_item(&self) -> Result<&str, String> {
         match self.items() {
             [item] if !item.trim().is_empty() => Ok(item),
             _ => Err("expected one value".into()),
         }
     }
 
-    fn single(&self) -> Result<&str, String> {
+    pub(super) fn single(&self) -> Result<&str, String> {
         self.only_item().map(unquoted)
     }
 

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
-use selfforce::{Sampling, Settings};
+use selfforce::{Sampling, Settings, Table};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
@@ -51,6 +51,9 @@ pub struct RecordedSettings {
     points: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     part: Option<String>,
+    /// Present, as `table`, if the results were interpolated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source: Option<String>,
     #[serde(flatten, skip_serializing)]
     unknown: Unknown,
 }
@@ -91,6 +94,19 @@ impl Header {
         header.format_version = *FORMAT_VERSIONS.end();
         header.settings.points = Some(sampling.points);
         header.settings.part = Some(sampling.part.to_string());
+        header
+    }
+
+    /// For the results of orbits that are given by p, with the digits that were demanded of them.
+    /// Those from a table have its version and formulas.
+    pub fn waveform(settings: &Settings, digits: Option<u32>, table: Option<&Table>) -> Self {
+        let mut header = Self::new(settings, None);
+        (header.format_version, header.settings.digits) = (*FORMAT_VERSIONS.end(), digits);
+        if let Some(table) = table {
+            (header.version, header.formula_hash) =
+                (table.version().into(), table.formula_hash().into());
+            header.settings.source = Some("table".into());
+        }
         header
     }
 
@@ -202,6 +218,7 @@ impl Header {
                 "radial_form" => settings.radial_form = value.into(),
                 "points" => settings.points = count()?,
                 "part" => settings.part = Some(value.into()),
+                "source" => settings.source = Some(value.into()),
                 "format_version" => {
                     header.format_version = count()?.unwrap_or(0);
                     header.check()?;
@@ -245,6 +262,7 @@ impl RecordedSettings {
             ("radial_form", self.radial_form.clone()),
             ("points", count(self.points)),
             ("part", self.part.clone().unwrap_or_default()),
+            ("source", self.source.clone().unwrap_or_default()),
         ];
         let given = pairs.iter().filter(|(_, value)| !value.is_empty());
         given

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use selfforce::{Decimal, Estimate, Precision, Solution, Status};
+use selfforce::{Decimal, Error, Estimate, Orbit, Precision, Solution, Status};
 
 use crate::cli::input::{Coordinate, Point, Position, Shape};
 
@@ -50,6 +50,24 @@ impl Record {
             radius: point.given_radius().cloned(),
             point,
             ..Self::default()
+        }
+    }
+
+    /// The same by p, e and x, once the orbit is known.
+    pub fn shaped(point: Point, orbit: &Orbit, digits: Option<u32>) -> Self {
+        let point = point.with_shape(orbit, digits);
+        Self {
+            radius: point.given(Coordinate::P).or(Some(orbit.p())).cloned(),
+            ..Self::new(point)
+        }
+    }
+
+    /// The record of an orbit that gave no result.
+    pub fn refused(point: Point, error: &Error) -> Self {
+        Self {
+            status: error.status(),
+            message: error.to_string(),
+            ..Self::new(point)
         }
     }
 

@@ -1,11 +1,12 @@
 //! Keeps the finished degrees of long orbits on disk, so that a run that is killed resumes mid-orbit.
+//! The orbits of a table are kept in the same way.
 
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use selfforce::Monitor;
 
@@ -18,6 +19,8 @@ pub struct DegreeLog {
     journal: Journal,
     /// Where the texts of earlier runs lie.
     earlier: HashMap<String, Range<u64>>,
+    /// Where those of other journals lie.
+    borrowed: HashMap<String, (Arc<Path>, Range<u64>)>,
     tail: Mutex<Tail>,
 }
 
@@ -31,15 +34,20 @@ struct Tail {
 impl DegreeLog {
     /// Opens the journal of `output`. With `overwrite`, it starts empty.
     pub fn open(output: &Path, overwrite: bool) -> Result<Self, Failure> {
+        Self::open_for("degrees", output, overwrite)
+    }
+
+    /// The same, with the name of what it keeps.
+    pub fn open_for(kept: &str, output: &Path, overwrite: bool) -> Result<Self, Failure> {
         let journal = Journal::lock(output)?;
         let failed = |error: io::Error| journal.unwritable(&error);
         let file = journal.file().map_err(failed)?;
         let found = lines::index(&mut BufReader::new(&file)).map_err(failed)?;
-        let found =
-            found.ok_or_else(|| unrelated(journal.path(), "it is not a journal of degrees"))?;
+        let found = found
+            .ok_or_else(|| unrelated(journal.path(), &format!("it is not a journal of {kept}")))?;
         let index = if overwrite { Index::default() } else { found };
         file.set_len(index.end).map_err(failed)?;
-        announce(journal.path(), &index);
+        announce(journal.path(), &index, kept);
         let tail = Mutex::new(Tail {
             file,
             end: index.end,
@@ -48,8 +56,26 @@ impl DegreeLog {
         Ok(Self {
             journal,
             earlier: index.places,
+            borrowed: HashMap::new(),
             tail,
         })
+    }
+
+    /// Also recalls what another journal holds, which is left as it is. Gives how many entries that are.
+    pub fn borrow(&mut self, path: &Path, kept: &str) -> Result<usize, Failure> {
+        let found = File::open(path).and_then(|file| lines::index(&mut BufReader::new(file)));
+        let found = found.map_err(|error| Failure::in_file(path, error))?;
+        let mut index = found
+            .ok_or_else(|| Failure::in_file(path, format!("it is not a journal of {kept}")))?;
+        let (places, path) = (std::mem::take(&mut index.places), Arc::<Path>::from(path));
+        announce(&path, &index, kept);
+        let count = places.len();
+        (self.borrowed).extend(
+            places
+                .into_iter()
+                .map(|(key, place)| (key, (path.clone(), place))),
+        );
+        Ok(count)
     }
 
     /// The monitor that does what `inner` does, and keeps its degrees here.
@@ -67,15 +93,15 @@ impl DegreeLog {
     }
 }
 
-fn announce(path: &Path, index: &Index) {
+fn announce(path: &Path, index: &Index, kept: &str) {
     let (path, count, damaged) = (path.display(), index.places.len(), index.damaged);
     if index.is_foreign {
         let origin = "another version or build of selfforce";
-        let remark = format!("{path} is from {origin}; its degrees are computed again");
+        let remark = format!("{path} is from {origin}; its {kept} are computed again");
         note(remark);
     }
     if count > 0 {
-        note(format!("{path} holds {count} finished degrees"));
+        note(format!("{path} holds {count} finished {kept}"));
     }
     if damaged > 0 {
         let remark = format!("{path}: leaving out lines that are garbled ({damaged})");
@@ -128,11 +154,17 @@ impl Monitor for Keeper<'_> {
     }
 
     fn recall(&self, key: &str) -> Option<String> {
-        let place = self.log.earlier.get(key)?;
-        let mut text = vec![0; (place.end - place.start) as usize];
-        let mut tail = self.log.tail();
-        tail.file.seek(SeekFrom::Start(place.start)).ok()?;
-        tail.file.read_exact(&mut text).ok()?;
-        String::from_utf8(text).ok()
+        if let Some(place) = self.log.earlier.get(key) {
+            return text_at(&mut self.log.tail().file, place);
+        }
+        let (path, place) = self.log.borrowed.get(key)?;
+        text_at(&mut File::open(path).ok()?, place)
     }
+}
+
+fn text_at(file: &mut File, place: &Range<u64>) -> Option<String> {
+    let mut text = vec![0; (place.end - place.start) as usize];
+    file.seek(SeekFrom::Start(place.start)).ok()?;
+    file.read_exact(&mut text).ok()?;
+    String::from_utf8(text).ok()
 }

@@ -7,6 +7,7 @@ pub mod spool;
 pub mod store;
 mod stream;
 mod syncer;
+pub mod table;
 pub mod workers;
 
 use std::sync::Mutex;

@@ -66,10 +66,6 @@ fn record_of(point: Point, solve: Solve, progress: &Progress) -> Option<Record> 
     match selfforce::isolated(|| solve(&point, &monitor)) {
         Ok(solution) => Some(Record::solved(point, &solution)),
         Err(selfforce::Error::Cancelled) => None,
-        Err(error) => Some(Record {
-            status: error.status(),
-            message: error.to_string(),
-            ..Record::new(point)
-        }),
+        Err(error) => Some(Record::refused(point, &error)),
     }
 }

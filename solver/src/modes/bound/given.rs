@@ -58,7 +58,8 @@ pub(crate) fn sum_given(
     let count = ranges.iter().map(|range| range.sum + 1).max().unwrap_or(0);
     let mut sums = vec![vec![nothing; task.wanted]; count];
     for ranges in ranges.chunk_by(|one, next| one.l == next.l) {
-        for (range, terms) in ranges.iter().zip(solver.given(ranges, &truncation)?) {
+        for (range, given) in ranges.iter().zip(solver.given(ranges, &truncation, false)?) {
+            let terms = given.terms;
             for (observable, sum) in sums[range.sum].iter_mut().enumerate() {
                 let budget = &terms.budgets[observable];
                 sum.total.value = sum.total.value + terms.values[observable];

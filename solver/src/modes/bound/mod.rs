@@ -9,6 +9,7 @@
 //! | `degree` | The sums over n and over (m, k), and where they stop |
 //! | `degrees` | Each degree in the cheapest number type that will do |
 //! | `accuracy` | How accurate the degrees must be for the sums over l |
+//! | `strain` | The amplitudes of a waveform, in spherical harmonics |
 //!
 //! An [`ErrorBudget`](budget::ErrorBudget) goes outwards with the terms. It ends as the error
 //! bound of each [`Term`], from which [`sum`](crate::sum) makes the error bar.
@@ -25,6 +26,7 @@ mod given;
 mod method;
 mod mode;
 mod singular;
+mod strain;
 mod summary;
 mod task;
 mod terms;
@@ -46,6 +48,7 @@ use cost::Plan;
 use degrees::{Degrees, Solved};
 pub use given::ModeRange;
 pub(crate) use given::sum_given;
+pub(crate) use strain::{Strain, strains};
 use task::Problem;
 pub(crate) use task::{Cancellation, Kind, Task};
 

@@ -5,12 +5,11 @@ mod write;
 
 use std::path::PathBuf;
 
-use selfforce::{Curve, Monitor, Orbit, Profile, Sampling, Status};
+use selfforce::{Curve, Monitor, Profile, Sampling, Status};
 
 use crate::cli::args::{JobArguments, OutputFlags};
 use crate::cli::chart;
 use crate::cli::failure::{Failure, warn};
-use crate::cli::input::{Coordinate, Point, Position, Shape};
 use crate::cli::output::Destination;
 use crate::cli::progress::Progress;
 use crate::cli::results::write::Format;
@@ -26,9 +25,6 @@ Examples:
   selfforce along --p 10 --e 0.2 --points 8 --digits 4
   selfforce along --spin 0.9 --p 6 --e 0.3 --digits 6 --output force.json --plot force.svg
   selfforce along --spin 0.9 --p 10 --e 0.1 --x 0.5 --part dissipative --fourier --digits 6";
-
-/// The digits kept of a radius that was solved for, beyond those demanded.
-const GUARD_DIGITS: u32 = 20;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -62,7 +58,7 @@ struct Report {
 
 pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let flags = [("points", &arguments.points), ("part", &arguments.part)];
-    let mut job = arguments.job.job_along(&flags)?;
+    let mut job = arguments.job.job_with(&flags)?;
     let point = job.only_point("along")?;
     let destination =
         (arguments.output).claim(&write::MARKS, "values", arguments.plot.as_deref())?;
@@ -88,16 +84,14 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     }
     let names = profile.curves.iter().map(|curve| curve.name.clone());
     job.settings.observables = names.collect();
-    let point = with_shape(point, &orbit, job.settings.digits_demanded());
     let report = Report {
         header: Header::along(&job.settings, &job.sampling),
         record: Record {
-            radius: point.given(Coordinate::P).or(Some(orbit.p())).cloned(),
             lmax: Some(profile.lmax),
             precision: Some(profile.precision),
             status: profile.status(),
             message: profile.shortfall(),
-            ..Record::new(point)
+            ..Record::shaped(point, &orbit, job.settings.digits_demanded())
         },
         sampling: job.sampling,
         profile,
@@ -126,24 +120,5 @@ fn warn_of_aliasing(curves: &[Curve], digits: u32) {
             let advice = "aliasing leaves the Fourier coefficients fewer digits than the values";
             warn(format!("{}: {advice}; raise points", curve.name));
         }
-    }
-}
-
-/// The same orbit by p, e and x, which the output always has.
-fn with_shape(point: Point, orbit: &Orbit, digits: Option<u32>) -> Point {
-    if point.shape.is_some() {
-        return point;
-    }
-    let p = match point.given_radius() {
-        Some(given) => given.clone(),
-        None => (orbit.p()).rounded(digits.unwrap_or(GUARD_DIGITS) + GUARD_DIGITS),
-    };
-    Point {
-        position: Position::At(Coordinate::P, p),
-        spin: point.spin,
-        shape: Some(Shape {
-            e: orbit.e().clone(),
-            x: orbit.x().clone(),
-        }),
     }
 }

@@ -35,6 +35,12 @@ impl Writer {
         write_row(row, out)
     }
 
+    /// Writes each of the row's cells as a member of the document.
+    pub fn members(&self, row: &Row, out: &mut dyn Write) -> io::Result<()> {
+        let object = line(row);
+        write!(out, ",\n{}", &object[1..object.len() - 1])
+    }
+
     pub fn list(
         &mut self,
         name: &str,

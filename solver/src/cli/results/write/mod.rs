@@ -3,6 +3,7 @@
 //! A command describes its result as [`Row`]s of named cells. [`json`], [`csv`] and [`table`] each
 //! print any row, and know nothing of orbits. [`orbits`] has the rows that tell an orbit.
 
+pub mod amplitudes;
 pub mod csv;
 pub mod json;
 pub mod orbits;

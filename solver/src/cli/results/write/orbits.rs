@@ -184,6 +184,11 @@ pub fn outcome(record: &Record) -> Row {
     row.with("message", Cell::Text(record.message.clone()))
 }
 
+/// What came of a whole document's work.
+pub fn verdict(status: Status, message: Option<&str>) -> Row {
+    Row::of("status", status.name()).with("message", message.map(|text| Cell::Text(text.into())))
+}
+
 /// What ends every row of a CSV file. A comment line would be shorter, but spreadsheets and
 /// `pandas.read_csv` would trip over it.
 pub fn origin(header: &Header) -> Row {

@@ -22,7 +22,7 @@ use super::mode::ModeSolver;
 use super::summary::Row;
 use super::task::{Degree, Kind, Problem, Truncation};
 use super::terms::profile::Profile;
-use super::terms::spectrum::{ListedWave, Listing};
+use super::terms::spectrum::{ListedWave, Listing, SpheroidalStrain};
 use super::terms::waves::WaveObservables;
 use crate::buffer::Buffer;
 use crate::geodesic::GUARD_BITS;
@@ -36,10 +36,22 @@ use sum_over_mk::{SolvedRow, SumOverMk};
 /// Solves the degrees of one orbit, in whatever number type.
 pub(super) trait DegreeSolver: Send + Sync {
     fn degree(&self, l: u32, truncation: &Truncation) -> Result<Degree, Error>;
-    /// The terms of each range of modes. All have the same degree.
-    fn given(&self, ranges: &[ModeRange], truncation: &Truncation) -> Result<Vec<Degree>, Error>;
+    /// The terms of each range of modes, and its strains if it `lists` them. All have the same degree.
+    fn given(
+        &self,
+        ranges: &[ModeRange],
+        truncation: &Truncation,
+        lists: bool,
+    ) -> Result<Vec<GivenRange>, Error>;
+    /// The strains of all the modes that a degree's sum takes.
+    fn strains(&self, l: u32, truncation: &Truncation) -> Result<Vec<SpheroidalStrain>, Error>;
     /// Solves the degrees from the lowest up, one for each truncation, and lists their waves.
     fn list(&self, truncations: &[&Truncation]) -> Result<Vec<Wave>, Error>;
+}
+
+pub(super) struct GivenRange {
+    pub terms: Degree,
+    pub strains: Vec<SpheroidalStrain>,
 }
 
 pub(super) struct NewSolver<'a> {
@@ -119,6 +131,11 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
         }
     }
 
+    fn rough(&self, waves: &[ListedWave<T>]) -> Vec<SpheroidalStrain> {
+        let field = self.problem.task.field;
+        waves.iter().map(|wave| wave.rough(field)).collect()
+    }
+
     /// Sums one degree over its rows. With `lists`, it also gives their waves.
     fn solve(
         &self,
@@ -194,8 +211,8 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
 /// Apart from the solver, so that the thread pool's code is not compiled for each number type.
 fn each_range(
     ranges: &[ModeRange],
-    terms: &(dyn Fn(&ModeRange) -> Result<Degree, Error> + Sync),
-) -> Result<Vec<Degree>, Error> {
+    terms: &(dyn Fn(&ModeRange) -> Result<GivenRange, Error> + Sync),
+) -> Result<Vec<GivenRange>, Error> {
     ranges.par_iter().with_max_len(1).map(terms).collect()
 }
 
@@ -204,11 +221,17 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeSolver for Solver<'_, V> {
         Ok(self.solve(l, truncation, false)?.0)
     }
 
-    fn given(&self, ranges: &[ModeRange], truncation: &Truncation) -> Result<Vec<Degree>, Error> {
+    fn given(
+        &self,
+        ranges: &[ModeRange],
+        truncation: &Truncation,
+        lists: bool,
+    ) -> Result<Vec<GivenRange>, Error> {
         let harmonics = self.modes.harmonics.degree(ranges[0].l);
         let terms = |&ModeRange { m, k, ref n, .. }: &ModeRange| {
             let effort = Effort::first(&self.problem, harmonics.l, truncation);
             let mut sum = RowSum::new(Row { m, k }, &harmonics, truncation, Care::Thorough, effort);
+            sum.waves = lists.then(Vec::new);
             if let Some(first) = self.modes.first_mode(sum.row, false) {
                 for first in (first.max(*n.start())..=*n.end()).step_by(V::COUNT) {
                     let count = V::COUNT.min((n.end() + 1 - first) as usize);
@@ -216,13 +239,20 @@ impl<T: Real, V: Lanes<Scalar = T>> DegreeSolver for Solver<'_, V> {
                     self.add_modes(&mut sum, label, &mut Buffer::new())?;
                 }
             }
-            Ok(Degree {
-                values: self.values(&mut sum).iter().map(across_lanes).collect(),
-                budgets: sum.budgets(),
-                off_plane: Vec::new(),
+            Ok(GivenRange {
+                strains: self.rough(&sum.waves.take().unwrap_or_default()),
+                terms: Degree {
+                    values: self.values(&mut sum).iter().map(across_lanes).collect(),
+                    budgets: sum.budgets(),
+                    off_plane: Vec::new(),
+                },
             })
         };
         each_range(ranges, &terms)
+    }
+
+    fn strains(&self, l: u32, truncation: &Truncation) -> Result<Vec<SpheroidalStrain>, Error> {
+        Ok(self.rough(&self.solve(l, truncation, true)?.1))
     }
 
     fn list(&self, truncations: &[&Truncation]) -> Result<Vec<Wave>, Error> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use num_complex::Complex64;
 use selfforce_expressions::Observable;
 
 use super::Terms;
@@ -72,6 +73,18 @@ impl<T: Real> ListedWave<T> {
         }
     }
 
+    pub fn rough(&self, field: Field) -> SpheroidalStrain {
+        let degrees = self.first_degree..self.first_degree + self.mixing.len() as u32;
+        SpheroidalStrain {
+            row: self.row,
+            n: self.n,
+            strain: self.strain.value.map(Lanes::rough).into(),
+            error: self.strain.error.to_f64(),
+            first_degree: self.first_degree,
+            shares: degrees.map(|l| self.share_of(l, field).rough()).collect(),
+        }
+    }
+
     /// The share of the spherical harmonic of degree `l` in this mode's, both of the opposite spin
     /// weight. Reflecting a harmonic in the equator gives that one, times its parity.
     fn share_of(&self, l: u32, field: Field) -> T {
@@ -80,6 +93,16 @@ impl<T: Real> ListedWave<T> {
         let sign = field.parity(l, self.row.m, 0) * field.parity(self.l, self.row.m, 0);
         coefficient.map_or(T::integer(0), |&coefficient| coefficient * T::integer(sign))
     }
+}
+
+/// A mode's strain in doubles, and how it is shared among the spherical harmonics.
+pub(in crate::modes::bound) struct SpheroidalStrain {
+    pub row: Row,
+    pub n: i32,
+    pub strain: Complex64,
+    pub error: f64,
+    pub first_degree: u32,
+    pub shares: Vec<f64>,
 }
 
 /// What the waves of one degree were listed by.
