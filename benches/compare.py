@@ -18,6 +18,15 @@ REDSHIFT = "run --observables redshift"
 FLUX = "run --observables flux_total"
 SWEEP = f"{REDSHIFT} --r0 10:100:1000 --digits 10"
 GRID = "--spin 0.9 --p 7:11:5 --e 0.1:0.7:5 --x 0.2:0.9:8"
+INSPIRAL = "inspiral --spin 0.9 --p 10 --e 0.4 --x 0.8 --output {folder}/path.json --overwrite"
+AMPLITUDES = (
+    "amplitudes --spin 0.9 --p 6 --e 0.3 --x 0.8 --strain-tolerance 1e-3"
+    " --output {folder}/modes.json --overwrite"
+)
+TABLE = (
+    "tabulate --spin 0.9 --e 0:0.5 --x 0.5:1 --delta-p 0.05:10"
+    " --output {folder}/rates.npz --overwrite"
+)
 PAPER = "--job redshift --r0 10 --lmax 85"
 
 
@@ -216,6 +225,9 @@ ROWS: list[Row] = [
     cost("force", (0.9, 6, 0.7, 1), 5, threads=2),
     cost("force", (0.9, 6, 0.5, 0.8), 3, threads=2),
     cost("force", (0.9, 10, 0.1, 0.5), 4, threads=2),
+    Cost("waveform-inspiral", "Inspiral from (0.9, 10, 0.4, 0.8), 7 digits", INSPIRAL),
+    Cost("waveform-amplitudes", "Amplitudes at (0.9, 6, 0.3, 0.8), to 0.001", AMPLITUDES),
+    Cost("waveform-table", "The table of rates of docs/tables.md", TABLE, threads=2),
     *(
         Cost(
             f"lmax-{lmax}-{precision}",

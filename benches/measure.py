@@ -78,7 +78,8 @@ def typical(runs: list[Run], first: Run) -> Run:
 
 
 def command_of(words: list[str], threads: int) -> list[str]:
-    return [program(), *words, "--format", "json", "--threads", str(threads)]
+    as_json = [] if words[0] == "tabulate" else ["--format", "json"]
+    return [program(), *words, *as_json, "--threads", str(threads)]
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ._numbers import ExactDecimal, named_numbers
 
 @dataclass(frozen=True, eq=False)
 class Resonance(Arrays):
-    """Where an inspiral crosses a resonance, whose jump it leaves out: p, e, x, t and the phases."""
+    """Where an inspiral crosses a resonance, whose jump it leaves out: p, e, x, t and phases."""
 
     ratio: tuple[int, int]
     """Omega_r : Omega_theta, in lowest terms."""

@@ -102,7 +102,9 @@ class Table:
         return self
 
     def __repr__(self) -> str:
-        return f"<Table of {', '.join(self.observables)} to {self.digits} digits over {self.region}>"
+        return (
+            f"<Table of {', '.join(self.observables)} to {self.digits} digits over {self.region}>"
+        )
 
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write it to a file. With `overwrite` that may replace an earlier table, but no other."""

@@ -200,7 +200,7 @@ class GenericKerrTrajectory(ODEBase):  # type: ignore[misc]
         """It turns negative where an inspiral that runs backwards leaves the table."""
         (p, e, x), region = y[:3], self.table.region
         side = _side(self.table, self.a, x)
-        inside = [np.clip(e, *region["e"]), side * np.clip(side * x, *region["x"])]
+        inside = np.clip(e, *region["e"]), side * np.clip(side * x, *region["x"])
         margins = [self.max_p(*inside, self.a) - p]
         for own, (low, high) in ((e, region["e"]), (side * x, region["x"])):
             # It stops just inside, where the amplitudes can still be had.
@@ -259,7 +259,9 @@ class GenericKerrAmplitudes(ParallelModuleBase):  # type: ignore[misc]
         if isinstance(specific_modes, list):
             modes = np.array(specific_modes)
         else:
-            modes = self.modes[slice(self.num_teuk_modes) if specific_modes is None else specific_modes]
+            modes = self.modes[
+                slice(self.num_teuk_modes) if specific_modes is None else specific_modes
+            ]
         a, p, e, x = np.atleast_1d(a, p, e, xI)
         side = _side(self.table, a, x)
         # Reflecting phi turns one side into the other.
@@ -294,7 +296,7 @@ class _Selector(ModeSelector):  # type: ignore[misc]
 
 
 class GenericKerrWaveform(SphericalHarmonicWaveformBase):  # type: ignore[misc]
-    """The waveform in the source's frame, for `GenerateEMRIWaveform(GenericKerrWaveform, table=...)`.
+    """The source-frame waveform, for `GenerateEMRIWaveform(GenericKerrWaveform, table=...)`.
 
     With zero phases, the orbit starts at periastron, and furthest towards the hole's spin axis.
 
@@ -344,7 +346,7 @@ class GenericKerrWaveform(SphericalHarmonicWaveformBase):  # type: ignore[misc]
 
     @property
     def bounds(self) -> dict[str, tuple[float, float]]:
-        """The ends of spin, e, x and delta_p. Those of p are from `inspiral_generator.bounds_p0`."""
+        """The ends of spin, e, x and delta_p. For p, see `inspiral_generator.bounds_p0`."""
         return self.table.region
 
     def sanity_check_viewing_angles(self, theta: float, phi: float) -> tuple[float, float]:

@@ -127,7 +127,7 @@ pub const JACOBIAN: f64 = 0.02;
 /// The round-off of an inspiral's slopes and values, in units of the last place.
 pub const PATH_NOISE: f64 = 16.0;
 /// Multiplies the most that the last terms of a table add anywhere.
-pub const TABLE_FRONTIER: f64 = 1.5;
+pub const TABLE_FRONTIER: f64 = 0.6;
 /// Multiplies the largest error of a table at the orbits that it was checked on.
 pub const TABLE_CHECK: f64 = 4.0;
 /// Multiplies the largest share of the strain that a table's modes lacked at the orbits that checked them.

@@ -17,3 +17,4 @@ mod run;
 mod sandbox;
 mod second_release;
 mod shards;
+mod waveforms;

@@ -12,6 +12,7 @@ mod public_data;
 mod refit;
 mod schwarzschild;
 mod search;
+mod waveforms;
 
 use selfforce::{Decimal, Estimate, Orbit, Precision, Settings, Solution, compute};
 

@@ -42,6 +42,8 @@ pub(super) struct Request<'a> {
     stopwatch: Stopwatch,
     /// How the observables of the field are wanted: averaged, or along the orbit.
     pub field_kind: Kind,
+    /// By name, the errors that the sums of a bound orbit may have, in place of their digits.
+    pub tolerances: Vec<(&'a str, Size)>,
 }
 
 impl<'a> Request<'a> {
@@ -53,6 +55,7 @@ impl<'a> Request<'a> {
             demand: settings.demand(),
             stopwatch: Stopwatch::new(settings.hours()),
             field_kind: Kind::Averages,
+            tolerances: Vec::new(),
         }
     }
 
@@ -80,7 +83,7 @@ impl<'a> Request<'a> {
         lmax: u32,
     ) -> Result<Vec<Bounded<Widest>>, Error> {
         let count = observables.len();
-        let mut modes = BoundModes::new(self.wave_task(observables)?, self.demand)?;
+        let mut modes = BoundModes::new(self.tolerant(self.wave_task(observables)?), self.demand)?;
         modes.solve(lmax)?;
         let sum = |place: usize| {
             let terms = modes.series(place, 0).degrees.into_iter();
@@ -186,7 +189,7 @@ impl<'a> Request<'a> {
                 let closed =
                     take(&|own| belongs(own) && bound::Task::is_closed_form(&elements, own));
                 if let Some(observables) = take(&belongs) {
-                    let mut task = self.bound_task(elements, kind, observables)?;
+                    let mut task = self.tolerant(self.bound_task(elements, kind, observables)?);
                     if lists {
                         task.observables.extend(
                             Role::OtherFluxes.observables(elements.formulas, Variant::Bound),
@@ -204,6 +207,16 @@ impl<'a> Request<'a> {
             }
         }
         Ok(groups)
+    }
+
+    fn tolerant<'t>(&self, task: bound::Task<'t>) -> bound::Task<'t> {
+        let tolerance =
+            |own: &Compiled| Some(self.tolerances.iter().find(|given| given.0 == own.name)?.1);
+        let tolerances = task.observables[..task.wanted]
+            .iter()
+            .map_while(tolerance)
+            .collect();
+        bound::Task { tolerances, ..task }
     }
 
     pub fn bound_task(

@@ -13,7 +13,7 @@ use super::request::Request;
 use super::sample::{Quiet, located, rough, shortest};
 use crate::geodesic::Elements;
 use crate::kernel::Part;
-use crate::number::{Bounded, Lanes, Widest};
+use crate::number::{Arithmetic, Bounded, Lanes, Size, Widest};
 use crate::table::{Plan, Quantity, Sample, Solved, Workers, build};
 use crate::{Error, ModeChoice, ModeIndex, Monitor, Orbit, Region, Settings, Status, Table};
 
@@ -192,10 +192,15 @@ pub fn solve_sample(
         settings.shared_among(ORBITS),
         Quiet(monitor),
     );
-    let (request, start) = (
-        Request::new(&orbit, &settings, &quiet).with_digits(sample.digits),
-        Instant::now(),
-    );
+    let mut request = Request::new(&orbit, &settings, &quiet).with_digits(sample.digits);
+    let tolerances = sample.tolerances.iter().map(|&own| Size::of(own));
+    request.tolerances = settings
+        .observables
+        .iter()
+        .map(String::as_str)
+        .zip(tolerances)
+        .collect();
+    let start = Instant::now();
     let accuracy = 10_f64.powf(-sample.digits);
     let solve = || {
         let (values, errors) = match sample.quantity {
@@ -219,7 +224,11 @@ pub fn solve_sample(
                 )
             }
             quantity => {
-                let found = observables(&request, &settings.resolve_on(&orbit)?, quantity)?;
+                let chosen = settings.resolve_on(&orbit)?;
+                let found = match quantity {
+                    Quantity::Low => low_degrees(&request, &chosen),
+                    _ => request.rough_values(&chosen),
+                }?;
                 found
                     .iter()
                     .map(|own| (own.value, own.error.to_f64()))
@@ -253,29 +262,13 @@ pub fn solve_sample(
     Ok(solved.text(last_place))
 }
 
-fn observables(
-    request: &Request<'_>,
-    chosen: &[Compiled],
-    quantity: Quantity,
-) -> Result<Vec<Bounded<f64>>, Error> {
-    let zero = Bounded::rounded(0.0, crate::number::Size::ZERO);
-    let mut all = match quantity {
-        Quantity::Low => vec![zero; chosen.len()],
-        _ => request.rough_values(chosen)?,
-    };
-    if matches!(quantity, Quantity::Low | Quantity::High) {
-        let waves = chosen.iter().copied().filter(|own| has_low_degrees(own));
-        let sums = all
-            .iter_mut()
-            .zip(chosen)
-            .filter(|own| has_low_degrees(own.1));
-        for ((sum, _), low) in sums.zip(request.low_degrees(waves.collect(), LOW_LMAX)?) {
-            *sum = if quantity == Quantity::Low {
-                rough(low)
-            } else {
-                *sum - rough(low)
-            };
-        }
-    }
-    Ok(all)
+/// The low degrees of each observable, or zero if it is no sum over waves.
+fn low_degrees(request: &Request<'_>, chosen: &[Compiled]) -> Result<Vec<Bounded<f64>>, Error> {
+    let waves = chosen.iter().copied().filter(|own| has_low_degrees(own));
+    let mut sums = request.low_degrees(waves.collect(), LOW_LMAX)?.into_iter();
+    let mut own = |observable| has_low_degrees(observable).then(|| sums.next()).flatten();
+    Ok(chosen
+        .iter()
+        .map(|&each| own(each).map_or(Bounded::integer(0), rough))
+        .collect())
 }

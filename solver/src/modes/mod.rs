@@ -68,6 +68,11 @@ pub(crate) trait ModeSource: Sync {
     /// Asks more of the degrees, if their own errors keep a sum from its goal.
     fn refine(&mut self, gap: &Gap<'_>) -> Refinement;
 
+    /// The error that an observable may have, if that is given in place of its digits.
+    fn tolerance(&self, _observable: usize) -> Option<Size> {
+        None
+    }
+
     /// Fails if the degrees up to `lmax` would take too long.
     fn afford(&self, _lmax: u32) -> Result<(), Shortfall> {
         Ok(())

@@ -187,7 +187,11 @@ impl<'a> Search<'a> {
         let by_error = |&a: &usize, &b: &usize| values[a].error.0.total_cmp(&values[b].error.0);
         let point = (0..values.len()).max_by(by_error).unwrap_or(0);
         let worst = totals.swap_remove(point);
-        let need = |digits: f64| need(digits, &values, scale, outlook.cancellation);
+        let need = |digits: f64| match source.tolerance(place) {
+            Some(tolerance) if worst.result.error <= tolerance => Need::Nothing,
+            Some(tolerance) => Need::Error(tolerance * ERROR_SHARE),
+            None => need(digits, &values, scale, outlook.cancellation),
+        };
         let (shortfall, wish) = match self.demand.digits.map_or(Need::Nothing, need) {
             Need::Nothing => (None, None),
             Need::IsZero => (Some(Shortfall::IsZero), None),

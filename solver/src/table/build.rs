@@ -1,6 +1,7 @@
 //! Builds a table: surveys its region, forecasts the work, and grows each layer.
 
 use std::cell::Cell;
+use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::block::{Block, Group};
 use super::chart::{Chart, E, Point};
@@ -8,16 +9,15 @@ use super::layer::{Fitted, Layer, Obstacle, Scaled};
 use super::samples::{Quantity, Sample, Sampler, Solved, Workers};
 use super::survey::{Scale, Separatrix, Survey};
 use super::{Contents, Region, Strain};
+use crate::chebyshev::add_multiple;
 use crate::values::error::TIME_ADVICE;
 use crate::values::waveform::{canonical, with_images};
 use crate::{Error, ModeChoice, ModeIndex, Monitor, margins};
 
-/// The digits of a node beyond those of the table, for the noise that interpolation amplifies. The
-/// low degrees have more nodes, and so more of that.
-const GUARD_DIGITS: f64 = 0.9;
-const LOW_GUARD_DIGITS: f64 = 1.7;
-/// The share of the error that the low degrees may take.
-const LOW_SHARE: f64 = 0.5;
+/// The error of a node over that of the table, since interpolation amplifies noise. The low degrees
+/// have more nodes, and so more of that.
+const NODE_SHARE: f64 = 0.15;
+const LOW_NODE_SHARE: f64 = 0.06;
 /// The checks of a layer for each axis that varies. Those of the low degrees are cheap.
 const CHECKS_PER_AXIS: usize = 16;
 const LOW_CHECKS_PER_AXIS: usize = 64;
@@ -55,7 +55,10 @@ struct Source<'a> {
     survey: &'a Survey<'a>,
     chart: Chart,
     quantity: Quantity,
-    digits: f64,
+    /// In units of the weights.
+    node_error: f64,
+    /// That of the low degrees, if those are to be subtracted.
+    less_low: Option<f64>,
     scales: &'a [Scale],
     modes: &'a [ModeIndex],
 }
@@ -77,13 +80,35 @@ impl<'a> Source<'a> {
         (2 * self.modes.len()).max(1)
     }
 
+    fn sample(&self, point: Point, quantity: Quantity, node_error: f64) -> Sample {
+        let greatest = self
+            .scales
+            .iter()
+            .fold(1.0, |most, own| own.greatest.max(most));
+        let mut sample = self.survey.sample(
+            &self.chart,
+            point,
+            quantity,
+            (greatest / node_error).log10(),
+        );
+        let factors = self.survey.factors(&self.chart, point);
+        if self.modes.is_empty() {
+            let tolerance = |own: &Scale| node_error * own.weight.at(&factors).value.abs();
+            sample.tolerances = self.scales.iter().map(tolerance).collect();
+        }
+        sample
+    }
+
+    /// Those of each point in turn, and then those that are subtracted.
     fn samples(&self, points: &[Point]) -> Vec<Sample> {
-        let sample = |&point| {
-            self.survey
-                .sample(&self.chart, point, self.quantity, self.digits)
-                .0
+        let kinds = [(self.quantity, self.node_error)].into_iter();
+        let kinds = kinds.chain(self.less_low.map(|error| (Quantity::Low, error)));
+        let each = |(quantity, error)| {
+            points
+                .iter()
+                .map(move |&point| self.sample(point, quantity, error))
         };
-        points.iter().map(sample).collect()
+        kinds.flat_map(each).collect()
     }
 
     fn solve(&self, points: &[Point]) -> Result<Vec<Scaled>, Error> {
@@ -95,10 +120,7 @@ impl<'a> Source<'a> {
             },
             &point,
         ): (Solved, &Point)| {
-            let factors = self
-                .survey
-                .sample(&self.chart, point, self.quantity, self.digits)
-                .1;
+            let factors = self.survey.factors(&self.chart, point);
             for ((values, error), scale) in values
                 .chunks_mut(self.width())
                 .zip(&mut errors)
@@ -110,10 +132,14 @@ impl<'a> Source<'a> {
             }
             Scaled { values, errors }
         };
-        let solved = self
+        let mut solved = self
             .survey
             .sampler
             .solve(&self.samples(points), self.modes)?;
+        for (low, whole) in solved.split_off(points.len()).iter().zip(&mut solved) {
+            add_multiple(&mut whole.values, -1.0, &low.values);
+            add_multiple(&mut whole.errors, 1.0, &low.errors);
+        }
         Ok(solved.into_iter().zip(points).map(scaled).collect())
     }
 
@@ -145,11 +171,6 @@ pub(crate) fn build(
     monitor: &dyn Monitor,
 ) -> Result<Option<Contents>, Error> {
     let (version, names) = (crate::version(), &plan.observables);
-    let version = if std::env::var("DBG").is_ok() {
-        ""
-    } else {
-        version
-    }; // DEBUG
     let sampler = Sampler::new(
         format!("{version};{};{names:?}", plan.formula_hash),
         workers,
@@ -192,7 +213,8 @@ pub(crate) fn build(
     let mut block = parts[0].source.block(&fitted[0]);
     for more in &fitted[1..] {
         block.series = block.series.plus(&more.series);
-        (block.groups.iter_mut().zip(&more.errors)).for_each(|(group, error)| group.error += error);
+        (block.groups.iter_mut().zip(&more.errors))
+            .for_each(|(group, &error)| group.error = group.error.hypot(error));
     }
     let short = names
         .iter()
@@ -224,26 +246,34 @@ fn observable_parts<'a>(
     allowed: f64,
     has_waves: bool,
 ) -> Vec<Part<'a>> {
-    let source = |quantity, guard_digits: f64| Source {
+    let source = |quantity, share: f64| Source {
         survey,
         chart: survey.chart,
         quantity,
-        digits: node_digits(allowed, scales) + guard_digits,
+        node_error: share * allowed,
+        less_low: None,
         scales,
         modes: &[],
     };
-    match has_waves && survey.chart.bounds[E][1] > 0.0 {
-        true => vec![
-            source(Quantity::High, GUARD_DIGITS).part(allowed * (1.0 - LOW_SHARE), CHECKS_PER_AXIS),
-            source(Quantity::Low, LOW_GUARD_DIGITS).part(allowed * LOW_SHARE, LOW_CHECKS_PER_AXIS),
-        ],
-        false => vec![source(Quantity::Whole, GUARD_DIGITS).part(allowed, CHECKS_PER_AXIS)],
+    let (low, whole) = (
+        source(Quantity::Low, LOW_NODE_SHARE),
+        source(Quantity::Whole, NODE_SHARE),
+    );
+    if !has_waves || survey.chart.bounds[E][1] == 0.0 {
+        return vec![whole.part(allowed, CHECKS_PER_AXIS)];
     }
-}
-
-/// The digits at which the largest value has the error that is allowed.
-fn node_digits(allowed: f64, scales: &[Scale]) -> f64 {
-    (scales.iter().fold(1.0, |most, own| own.greatest.max(most)) / allowed).log10()
+    // The errors of the two are independent, and add in quadrature.
+    let (high, allowed) = (
+        Source {
+            less_low: Some(low.node_error),
+            ..whole
+        },
+        allowed * FRAC_1_SQRT_2,
+    );
+    vec![
+        low.part(allowed, LOW_CHECKS_PER_AXIS),
+        high.part(allowed, CHECKS_PER_AXIS),
+    ]
 }
 
 /// Explores the layers, and finishes them if their forecast allows.
@@ -382,7 +412,8 @@ impl Chosen {
             survey,
             chart: self.chart,
             quantity: Quantity::Amplitudes,
-            digits: node_digits(allowed, &self.scales) + GUARD_DIGITS,
+            node_error: NODE_SHARE * allowed,
+            less_low: None,
             scales: &self.scales,
             modes: &self.stored,
         };

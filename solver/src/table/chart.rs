@@ -51,8 +51,10 @@ impl Chart {
         match axis {
             SPIN => own.through(own.value.atanh(), own.complement().value.recip()),
             E if self.stretch > 0.0 => {
+                // The cube root of (δ + ce)/δ, less 1. A logarithm would bring e = 1 too near.
                 let share = own * distance.powi(-1) * self.stretch;
-                share.through(share.value.ln_1p(), (1.0 + share.value).recip())
+                let root = (share.value.ln_1p() / 3.0).exp_m1();
+                share.through(root, (1.0 + root).powi(-2) / 3.0)
             }
             X if self.is_angular => {
                 let cosine = own.value.clamp(-1.0, 1.0);
@@ -66,7 +68,7 @@ impl Chart {
     fn unwarped(&self, axis: usize, warped: f64, distance: f64) -> f64 {
         match axis {
             SPIN => warped.tanh(),
-            E if self.stretch > 0.0 => warped.exp_m1() * distance / self.stretch,
+            E if self.stretch > 0.0 => (3.0 * warped.ln_1p()).exp_m1() * distance / self.stretch,
             X if self.is_angular => warped.sin(),
             DISTANCE => warped.exp(),
             _ => warped,

@@ -76,6 +76,7 @@ impl Sub for Jet {
     }
 }
 
+#[expect(clippy::suspicious_arithmetic_impl, reason = "the product rule")]
 impl Mul for Jet {
     type Output = Self;
 

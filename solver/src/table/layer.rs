@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::PI;
 
 use super::chart::Point;
-use super::leja::{self, EDGE, MOST_DEGREE, Terms};
+use super::leja::{self, EDGES, MOST_DEGREE, Terms};
 use super::series::{Degrees, Series};
 use crate::chebyshev::add_multiple;
 use crate::{Error, margins};
@@ -16,11 +16,11 @@ const MOST_TERMS: usize = 60_000;
 /// The most values in all, which then take 1.6 GB, and are copied twice.
 const MOST_VALUES: usize = 200_000_000;
 /// The threshold falls by this factor at a time, and by at least the second once the error is judged.
-const STEP: f64 = 4.0;
+const STEP: f64 = 3.0;
 const LEAST_STEP: f64 = 1.3;
 /// The error is about this many times the threshold. It is first judged when the second would do.
-const ERROR_OVER_THRESHOLD: f64 = 20.0;
-const LEAST_ERROR_OVER_THRESHOLD: f64 = 4.0;
+const ERROR_OVER_THRESHOLD: f64 = 5.0;
+const LEAST_ERROR_OVER_THRESHOLD: f64 = 0.5;
 /// Surpluses below this share of the nodes' own errors are noise.
 const NOISE_SHARE: f64 = 0.1;
 /// The last terms are summed at so many points, or at fewer if that would exceed the second in values.
@@ -43,16 +43,17 @@ pub(super) type Solve<'a> = &'a dyn Fn(&[Point]) -> Result<Vec<Scaled>, Error>;
 pub(super) fn scattered(from: usize, count: usize) -> Vec<Point> {
     let coordinate = |place: usize, axis: usize| {
         let share = (0.5 + (place + 1) as f64 / GOLDEN.powi(axis as i32 + 1)).fract();
-        EDGE * (PI * share).cos()
+        EDGES[axis] * (PI * share).cos()
     };
     (from..from + count)
         .map(|place| from_fn(|axis| coordinate(place, axis)))
         .collect()
 }
 
-pub(super) fn corners(varies: [bool; 4]) -> Vec<Point> {
+pub(super) fn corners(varies: [bool; 4], edges: Point) -> Vec<Point> {
     let is_distinct = |bits: &usize| (0..4).all(|axis| varies[axis] || bits >> axis & 1 == 0);
-    let corner = |bits: usize| from_fn(|axis| if bits >> axis & 1 == 0 { -EDGE } else { EDGE });
+    let corner =
+        |bits: usize| from_fn(|axis| edges[axis] * if bits >> axis & 1 == 0 { -1.0 } else { 1.0 });
     (0..16).filter(is_distinct).map(corner).collect()
 }
 
@@ -246,7 +247,7 @@ impl Layer {
             self.check_count,
             PROBES.min(PROBED_VALUES / self.function_count()),
         );
-        probes.extend(corners(self.varies));
+        probes.extend(corners(self.varies, [1.0; 4]));
         let mut errors = vec![0.0; self.noise.len()];
         for values in leja::series(last).at_each(&probes) {
             raise(
@@ -255,34 +256,13 @@ impl Layer {
             );
         }
         let (series, points) = (leja::series(surpluses), scattered(0, self.checks.len()));
-        let dbg = errors.clone();
-        let mut dbg2 = vec![0.0; errors.len()]; // DEBUG
         for (mut misses, check) in series.at_each(&points).zip(&self.checks) {
             add_multiple(&mut misses, -1.0, &check.values);
-            raise(&mut dbg2, sizes(&misses, self.width)); // DEBUG
             raise(
                 &mut errors,
                 sizes(&misses, self.width).map(|own| own * margins::TABLE_CHECK),
             );
         }
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "terms {} highest {:?} thr {:.3} frontier {:?} checks {:?} noise {:?}",
-                self.values.len(),
-                series.highest(),
-                self.threshold,
-                dbg.iter()
-                    .map(|x| format!("{:.2}", x / self.allowed))
-                    .collect::<Vec<_>>(),
-                dbg2.iter()
-                    .map(|x| format!("{:.2}", x / self.allowed))
-                    .collect::<Vec<_>>(),
-                self.noise
-                    .iter()
-                    .map(|x| format!("{:.2}", x / self.allowed))
-                    .collect::<Vec<_>>()
-            );
-        } // DEBUG
         add_multiple(&mut errors, 1.0, &self.noise);
         Fitted {
             series,

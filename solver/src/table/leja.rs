@@ -12,8 +12,9 @@ use crate::chebyshev::{self, add_multiple};
 
 pub(super) const MOST_DEGREE: u8 = 127;
 const COUNT: usize = MOST_DEGREE as usize + 1;
-/// No node lies on the edge of a region, where an observable may vanish with its weight.
-pub(super) const EDGE: f64 = 0.9999;
+/// No node lies further out on each axis. On an edge an observable may vanish with its weight, and
+/// near e = 0 it may need wide numbers.
+pub(super) const EDGES: Point = [0.9999, 0.997, 0.9999, 1.0];
 /// The nodes are chosen among so many. The first is off the centre, where symmetry would hide terms.
 const CANDIDATES: usize = 4096;
 const FIRST: f64 = 0.1;
@@ -28,10 +29,12 @@ struct Leja {
     to_chebyshev: Matrix,
 }
 
-static LEJA: LazyLock<Leja> = LazyLock::new(|| {
+static LEJA: LazyLock<[Leja; 4]> = LazyLock::new(|| EDGES.map(leja));
+
+fn leja(edge: f64) -> Leja {
     // Each node is where the product of the distances to the earlier ones is greatest.
     let mut candidates: Vec<_> = chebyshev::nodes(CANDIDATES)
-        .map(|u| (EDGE * u, 1.0_f64))
+        .map(|u| (edge * u, 1.0_f64))
         .collect();
     let mut nodes = vec![FIRST];
     while nodes.len() < COUNT {
@@ -74,18 +77,18 @@ static LEJA: LazyLock<Leja> = LazyLock::new(|| {
         to_surpluses,
         to_chebyshev,
     }
-});
+}
 
 /// The node of a term.
 pub(super) fn node(degrees: Degrees) -> Point {
-    degrees.map(|degree| LEJA.nodes[usize::from(degree)])
+    std::array::from_fn(|axis| LEJA[axis].nodes[usize::from(degrees[axis])])
 }
 
 /// Several numbers for each term. With any term, it has all those of lower degrees.
 pub(super) type Terms = BTreeMap<Degrees, Vec<f64>>;
 
 /// Applies a triangular matrix along each axis in turn. That is exact on such a set of terms.
-fn transformed(terms: Terms, matrix: &Matrix) -> Terms {
+fn transformed(terms: Terms, matrix: fn(&Leja) -> &Matrix) -> Terms {
     let (degrees, mut rows): (Vec<Degrees>, Vec<Vec<f64>>) = terms.into_iter().unzip();
     for axis in 0..4 {
         let others = |place: &usize| {
@@ -103,7 +106,7 @@ fn transformed(terms: Terms, matrix: &Matrix) -> Terms {
                 .iter()
                 .map(|&place| std::mem::take(&mut rows[place]))
                 .collect();
-            for (&place, entries) in line.iter().zip(matrix) {
+            for (&place, entries) in line.iter().zip(matrix(&LEJA[axis])) {
                 rows[place] = vec![0.0; old[0].len()];
                 for (&entry, old) in entries.iter().zip(&old).filter(|own| *own.0 != 0.0) {
                     add_multiple(&mut rows[place], entry, old);
@@ -115,11 +118,11 @@ fn transformed(terms: Terms, matrix: &Matrix) -> Terms {
 }
 
 pub(super) fn surpluses(values: Terms) -> Terms {
-    transformed(values, &LEJA.to_surpluses)
+    transformed(values, |leja| &leja.to_surpluses)
 }
 
 pub(super) fn series(surpluses: Terms) -> Series {
-    let terms = transformed(surpluses, &LEJA.to_chebyshev);
+    let terms = transformed(surpluses, |leja| &leja.to_chebyshev);
     let (count, functions) = (terms.len(), terms.values().next().map_or(0, Vec::len));
     let (mut degrees, mut coefficients) = (Vec::new(), vec![0.0; count * functions]);
     for (place, (own, row)) in terms.into_iter().enumerate() {

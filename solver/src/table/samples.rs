@@ -1,6 +1,7 @@
 //! The orbits that are solved for a table. They travel and are kept as lines of text, so a table is
 //! the same whether they were solved here, on another machine or in an earlier run.
 
+use std::collections::HashMap;
 use std::fmt::{self, Write};
 use std::hash::Hasher;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -14,35 +15,38 @@ pub(crate) enum Quantity {
     Whole,
     /// The same at a limit, where it is no fault if they don't exist.
     Limit,
-    /// Their lowest degrees, and all the others.
+    /// Their lowest degrees.
     Low,
-    High,
     Spectrum,
     Amplitudes,
 }
 
-const QUANTITIES: [Quantity; 6] = [
+const QUANTITIES: [Quantity; 5] = [
     Quantity::Whole,
     Quantity::Limit,
     Quantity::Low,
-    Quantity::High,
     Quantity::Spectrum,
     Quantity::Amplitudes,
 ];
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Sample {
     pub quantity: Quantity,
     /// It is solved to these, rounded up to one decimal.
     pub digits: f64,
     /// The spin, p, e and x.
     pub orbit: [f64; 4],
+    /// The error that each observable may have, if that is known. Near a zero, its digits would be costly.
+    pub tolerances: Vec<f64>,
 }
 
 impl fmt::Display for Sample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ([spin, p, e, x], digits) = (self.orbit, (10.0 * self.digits).ceil() / 10.0);
-        write!(f, "{:?} {digits} {spin:e} {p:e} {e:e} {x:e}", self.quantity)
+        write!(f, "{:?} {digits} {spin:e} {p:e} {e:e} {x:e}", self.quantity)?;
+        self.tolerances
+            .iter()
+            .try_for_each(|own| write!(f, " {own:.2e}"))
     }
 }
 
@@ -54,13 +58,15 @@ fn numbers(text: &str) -> Option<Vec<f64>> {
 impl Sample {
     pub fn parse(text: &str) -> Option<Self> {
         let (name, rest) = text.split_once(' ')?;
-        let [digits, spin, p, e, x] = numbers(rest)?.try_into().ok()?;
+        let numbers = numbers(rest)?;
+        let (&[digits, spin, p, e, x], tolerances) = numbers.split_first_chunk()?;
         Some(Self {
             quantity: QUANTITIES
                 .into_iter()
                 .find(|own| format!("{own:?}") == name)?,
             digits,
             orbit: [spin, p, e, x],
+            tolerances: tolerances.to_vec(),
         })
     }
 }
@@ -132,6 +138,8 @@ pub(super) struct Sampler<'a> {
     workers: &'a dyn Workers,
     monitor: &'a dyn Monitor,
     account: Mutex<Account>,
+    /// The low degrees that were solved in this run, since two layers ask for them.
+    shared: Mutex<HashMap<String, String>>,
 }
 
 fn hash(text: &str) -> u64 {
@@ -151,6 +159,7 @@ impl<'a> Sampler<'a> {
             workers,
             monitor,
             account: Mutex::default(),
+            shared: Mutex::default(),
         }
     }
 
@@ -162,11 +171,15 @@ impl<'a> Sampler<'a> {
             .collect()
     }
 
-    /// Whether the monitor remembers them all.
+    /// Whether all are solved already.
     pub fn knows(&self, samples: &[Sample], modes: &[ModeIndex]) -> bool {
         self.keys(samples, modes)
             .iter()
-            .all(|key| self.monitor.recall(key).is_some())
+            .all(|key| self.recall(key).is_some())
+    }
+
+    fn recall(&self, key: &str) -> Option<String> {
+        (lock(&self.shared).get(key).cloned()).or_else(|| self.monitor.recall(key))
     }
 
     /// Keeps those that fall to shard `index` of `count`, counted from 0. Each decides that by itself.
@@ -176,7 +189,7 @@ impl<'a> Sampler<'a> {
 
     pub fn solve(&self, samples: &[Sample], modes: &[ModeIndex]) -> Result<Vec<Solved>, Error> {
         let (keys, monitor, account) = (self.keys(samples, modes), self.monitor, &self.account);
-        let recalled = |key: &String| Solved::parse(&monitor.recall(key)?);
+        let recalled = |key: &String| Solved::parse(&self.recall(key)?);
         let all: Vec<Option<Solved>> = keys.iter().map(recalled).collect();
         let missing: Vec<usize> = (0..all.len())
             .filter(|&place| all[place].is_none())
@@ -186,11 +199,16 @@ impl<'a> Sampler<'a> {
             .map(|&place| samples[place].to_string())
             .collect();
         let all = Mutex::new(all);
+        let shared = &self.shared;
+        let is_counted = Vec::from_iter(keys.iter().map(|key| lock(shared).contains_key(key)));
         let deliver = |index: usize, text: &str| {
             let Some((&place, solved)) = missing.get(index).zip(Solved::parse(text)) else {
                 return;
             };
             monitor.remember(&keys[place], text);
+            if samples[place].quantity == Quantity::Low {
+                lock(shared).insert(keys[place].clone(), text.into());
+            }
             let mut account = lock(account);
             account.done += solved.seconds;
             let total = account.total.map_or(0.0, |total| total.max(account.done));
@@ -206,7 +224,12 @@ impl<'a> Sampler<'a> {
         let all = all.ok_or_else(|| {
             Error::Numerical("an orbit of the table gave no finite result".into())
         })?;
-        for (sample, solved) in samples.iter().zip(&all) {
+        for ((sample, solved), _) in samples
+            .iter()
+            .zip(&all)
+            .zip(is_counted)
+            .filter(|own| !own.1)
+        {
             let spent = &mut lock(account).spent[sample.quantity as usize];
             *spent = (spent.0 + 1, spent.1 + solved.seconds);
         }
@@ -227,8 +250,5 @@ impl<'a> Sampler<'a> {
     pub fn expect(&self, seconds: f64) {
         let mut account = lock(&self.account);
         account.total = Some(account.done + seconds);
-        if std::env::var("DBG").is_ok() {
-            eprintln!("expect {seconds:.0} spent {:?}", account.spent);
-        } // DEBUG
     }
 }

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use super::block::{Block, Group};
 use super::chart::{Chart, DISTANCE, E, Place, Point, SPIN, X};
 use super::layer::{Layer, Scaled, corners, scattered, sizes};
+use super::leja::EDGES;
 use super::samples::{Quantity, Sample, Sampler, Solved};
 use super::spectrum::Spectrum;
 use super::weight::{Factors, Weight};
@@ -28,7 +29,7 @@ const HIGHEST_ORDER: f64 = 12.0;
 /// The least size in the region is taken as this share of the least one seen.
 const UNSEEN_SHARE: f64 = 0.85;
 /// The digits of an observable that changes its sign count from this share of its median size.
-const MEDIAN_SHARE: f64 = 0.25;
+const MEDIAN_SHARE: f64 = 0.3;
 /// Each orbit's own modes leave this share of what may be omitted. Then so many fresh orbits check them.
 const OWN_OMISSION: f64 = 0.6;
 const SCOUTS_PER_AXIS: usize = 4;
@@ -83,7 +84,7 @@ impl<'a> Survey<'a> {
             ));
         }
         let mut stretch: f64 = 0.0;
-        for mut place in corners(flat.varies())
+        for mut place in corners(flat.varies(), EDGES)
             .into_iter()
             .map(|point| flat.place(point))
         {
@@ -113,24 +114,25 @@ impl<'a> Survey<'a> {
     }
 
     /// The table's own separatrix places its orbits, so the error of that enters no value.
-    pub fn sample(
-        &self,
-        chart: &Chart,
-        point: Point,
-        quantity: Quantity,
-        digits: f64,
-    ) -> (Sample, Factors) {
+    fn place(&self, chart: &Chart, point: Point) -> (Place, f64) {
         let place = chart.place(point);
-        let p = self.separatrix.plain(place) + place[DISTANCE];
+        (place, self.separatrix.plain(place) + place[DISTANCE])
+    }
+
+    pub fn sample(&self, chart: &Chart, point: Point, quantity: Quantity, digits: f64) -> Sample {
+        let (place, p) = self.place(chart, point);
         let orbit = [place[SPIN], p, place[E], place[X]];
-        (
-            Sample {
-                quantity,
-                digits,
-                orbit,
-            },
-            Factors::plain(place, p, chart.stretch),
-        )
+        Sample {
+            quantity,
+            digits,
+            orbit,
+            tolerances: Vec::new(),
+        }
+    }
+
+    pub fn factors(&self, chart: &Chart, point: Point) -> Factors {
+        let (place, p) = self.place(chart, point);
+        Factors::plain(place, p, chart.stretch)
     }
 
     /// For each of `count` observables, the powers of the spin, e and 1 − x² with which it vanishes.
@@ -159,6 +161,7 @@ impl<'a> Survey<'a> {
                     quantity: Quantity::Limit,
                     digits: DIGITS,
                     orbit,
+                    tolerances: Vec::new(),
                 })
             };
             let samples = [0.0, NEARNESS, 2.0 * NEARNESS].map(sample);
@@ -189,9 +192,14 @@ impl<'a> Survey<'a> {
         modes: &[ModeIndex],
         orders: &[[i32; 3]],
     ) -> Result<Vec<Scale>, Error> {
-        let mut points = corners(chart.varies());
+        let mut points = corners(chart.varies(), EDGES);
         points.extend(scattered(0, POINTS_PER_AXIS * chart.axis_count()));
-        let sample = |point| self.sample(chart, point, quantity, DIGITS);
+        let sample = |point| {
+            (
+                self.sample(chart, point, quantity, DIGITS),
+                self.factors(chart, point),
+            )
+        };
         let (samples, factors): (Vec<_>, Vec<_>) = points.into_iter().map(sample).unzip();
         let solved = self.sampler.solve(&samples, modes)?;
         let scale = |(group, &orders): (usize, &[i32; 3])| {
@@ -244,10 +252,7 @@ impl<'a> Survey<'a> {
             (SCOUTS_PER_AXIS * self.chart.axis_count()).max(1),
         );
         let spectra = |points: Vec<Point>| {
-            let sample = |point| {
-                self.sample(&self.chart, point, Quantity::Spectrum, -own.log10())
-                    .0
-            };
+            let sample = |point| self.sample(&self.chart, point, Quantity::Spectrum, -own.log10());
             let samples: Vec<Sample> = points.into_iter().map(sample).collect();
             let gathered = |own: Solved| Spectrum::gathered(&own.values, own.errors.iter().sum());
             Ok::<Vec<_>, Error>(
@@ -258,7 +263,8 @@ impl<'a> Survey<'a> {
                     .collect(),
             )
         };
-        let mut found = spectra([corners(self.chart.varies()), scattered(0, count)].concat())?;
+        let mut found =
+            spectra([corners(self.chart.varies(), EDGES), scattered(0, count)].concat())?;
         let (mut modes, mut omitted) = (BTreeSet::new(), 0.0);
         for round in 1..=MOST_SCOUTING_ROUNDS {
             modes.extend(found.iter().flat_map(|spectrum| spectrum.needed(own)));

@@ -135,12 +135,14 @@ impl<'a> BoundModes<'a> {
             Degrees::new(problem.clone())?,
             (demand.digits).map_or(plan.digits, |digits| digits + task.cancellation.lost_digits),
         );
-        let target = |(values, budget): (&[Widest], &budget::ErrorBudget)| {
+        let target = |(place, (values, budget)): (usize, (&[Widest], &budget::ErrorBudget))| {
             let sizes = values.iter().map(|&value| Size::of(value));
             let scale = sizes.fold(budget.size * LEAST_UNCANCELLED, Size::max);
             Target {
                 scale,
-                error: scale * Size::from_digits(digits) * ERROR_SHARE,
+                error: (task.tolerances.get(place).copied())
+                    .unwrap_or(scale * Size::from_digits(digits))
+                    * ERROR_SHARE,
                 guard_digits: plan.digits - digits,
                 noisy_since: None,
             }
@@ -162,7 +164,7 @@ impl<'a> BoundModes<'a> {
                 most_lmax: problem.most_lmax(),
                 pace: PACE,
             },
-            targets: pilot.take(task.wanted).map(target).collect(),
+            targets: pilot.take(task.wanted).enumerate().map(target).collect(),
             threshold_share: accuracy::threshold_share(&problem, &demand, &plan),
             problem,
             demand,
@@ -284,6 +286,10 @@ impl ModeSource for BoundModes<'_> {
 
     fn refine(&mut self, gap: &Gap<'_>) -> Refinement {
         self.raise_accuracy(gap)
+    }
+
+    fn tolerance(&self, observable: usize) -> Option<Size> {
+        self.problem.task.tolerances.get(observable).copied()
     }
 
     fn afford(&self, lmax: u32) -> Result<(), Shortfall> {

@@ -43,6 +43,8 @@ pub(crate) struct Task<'a> {
     /// Tells this task's degrees from all others that the monitor may have kept. Without one, none is kept.
     pub label: Option<String>,
     pub cancellation: Cancellation,
+    /// For each wanted observable, the error that it may have. Without these, its digits decide.
+    pub tolerances: Vec<Size>,
 }
 
 /// What it costs that a task's terms are only wanted in a difference between orbits.
@@ -73,6 +75,7 @@ impl<'a> Task<'a> {
             monitor,
             stopwatch,
             label: None,
+            tolerances: Vec::new(),
             cancellation: Cancellation {
                 orbits: 1,
                 lost_digits: 0.0,
