@@ -33,7 +33,7 @@ def table_at(path: Path) -> selfforce.Table:
         spin=SPIN,
         e=(0.07, E),
         x=(0.78, X),
-        delta_p=(0.05, 6.7),
+        delta_p=(0.05, 7),
         digits=5,
         strain_tolerance=0.01,
         output=path,

@@ -25,7 +25,7 @@ class Inspiral(Arrays):
 
     spin: ExactDecimal
     end: str
-    """The limit that it met: "separatrix", "p" or "duration"."""
+    """The limit that it met: "delta_p", "p" or "duration"."""
     resonances: list[Resonance]
     amplitudes: Amplitudes | None
     """Those at each point, if any were asked for."""

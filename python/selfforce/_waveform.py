@@ -102,7 +102,7 @@ def inspiral(
     )
     if data["shortfall"]:
         warnings.warn(data["shortfall"], AccuracyWarning, stacklevel=2)
-    if until_p is not None and data["end"] == "separatrix":
+    if until_p is not None and data["end"] == "delta_p":
         warnings.warn(f"the inspiral nears the separatrix before p = {until_p}", stacklevel=2)
     shape = (len(data["points"]),) if moments is None else moments.shape
     found = amplitudes_from(data["amplitudes"], shape) if wants_modes else None

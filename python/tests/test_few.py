@@ -199,8 +199,8 @@ def test_the_example_draws_its_picture(small, tmp_path):
 @pytest.mark.parametrize(
     ("p", "x", "region"),
     [
-        (10, 0.8, {"e": (0.07, 0.4), "x": (0.78, 0.8), "delta_p": (0.05, 6.7)}),
-        (12, -0.6, {"e": (0.17, 0.3), "x": (-0.605, -0.6), "delta_p": (0.05, 3.7)}),
+        (10, 0.8, {"e": (0.07, 0.4), "x": (0.78, 0.8), "delta_p": (0.05, 7)}),
+        (12, -0.6, {"e": (0.17, 0.3), "x": (-0.605, -0.6), "delta_p": (0.05, 3.9)}),
     ],
     ids=["prograde", "retrograde"],
 )

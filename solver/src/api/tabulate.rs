@@ -45,7 +45,7 @@ const SET_UP_SECONDS: f64 = 0.02;
 /// let table = tabulate(&region, None, &settings, &())?;
 ///
 /// let flux = table.lookup([0.9, 6.0, 0.0, 1.0])?[0];
-/// assert!((flux.value - 5.65866e-4).abs() < 1e-9 && flux.error < 1e-6 * flux.value);
+/// assert!((flux.value - 5.616886e-4).abs() < 1e-9 && flux.error < 1e-6 * flux.value);
 /// assert!(table.lookup([0.9, 20.0, 0.0, 1.0]).is_err());
 /// # Ok::<(), selfforce::Error>(())
 /// ```

@@ -101,10 +101,10 @@ pub enum End {
 }
 
 impl End {
-    /// `separatrix`, `p` or `duration`.
+    /// `delta_p`, `p` or `duration`, after the limit of the course.
     pub fn name(self) -> &'static str {
         match self {
-            Self::Separatrix => "separatrix",
+            Self::Separatrix => "delta_p",
             Self::P => "p",
             Self::Duration => "duration",
         }
