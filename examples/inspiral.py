@@ -3,7 +3,7 @@
     pip install ./python fastemriwaveforms matplotlib    # on Python 3.12 or later
     FEW_FILE_ALLOW_DOWNLOAD=no python examples/inspiral.py inspiral.svg
 
-The first run builds the table, which takes about ten core-minutes. An orbit that leaves it is refused.
+The first run builds the table, in about ten core-minutes. An orbit that leaves it is refused.
 """
 
 import argparse
