@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._input import Number, text
+from ._input import Number, real
 from ._results import AccuracyWarning
 
 # The modes as four 32-bit integers each, and the tolerance.
@@ -70,7 +70,7 @@ def mode_choice(modes: ArrayLike | None, tolerance: Number | None) -> Choice:
         raise TypeError("modes must be one or more rows of four integers (l, m, k, n)")
     if (rows != rows.astype(np.int32)).any() or (rows[:, 0] < 0).any():
         raise ValueError("a mode's numbers are out of range")
-    accuracy = None if tolerance is None else float(text("strain_tolerance", tolerance))
+    accuracy = None if tolerance is None else real("strain_tolerance", tolerance)
     return rows.astype(np.int32).tobytes(), accuracy
 
 

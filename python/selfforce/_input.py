@@ -72,7 +72,7 @@ def native_options(options: Options) -> dict[str, Any]:
         "precision": None if precision is None else str(precision),
         "radial_form": options.get("radial_form"),
         "threads": thread_count(options.get("threads")),
-        "max_hours": None if hours is None else float(text("max_hours", hours)),
+        "max_hours": None if hours is None else real("max_hours", hours),
         "formulas": formula_files(options.get("formulas")),
     }
 
@@ -103,6 +103,11 @@ def count(name: str, value: object, least: int = 1, most: int = _MAX_COUNT) -> i
     if int(value) > most:
         raise ValueError(f"{name} = {value} is too large")
     return int(value)
+
+
+def real(name: str, number: Any) -> float:
+    """The nearest double to a number that `text` accepts."""
+    return float(text(name, number))
 
 
 def thread_count(threads: object) -> int | None:

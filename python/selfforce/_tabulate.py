@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._amplitudes import mode_choice
-from ._input import Number, Options, native_options, text
+from ._input import Number, Options, native_options, real
 from ._results import AccuracyWarning
 from ._table import AXES, Table, table_from
 from ._tasks import Executor, samples_on
@@ -81,4 +81,4 @@ def _interval(name: str, given: Any) -> tuple[float, float]:
     ends = given.split(":") if isinstance(given, str) else list(np.ravel(np.array(given, object)))
     if len(ends) not in (1, 2):
         raise ValueError(f"{name} must be one number, or a pair (from, to)")
-    return float(text(name, ends[0])), float(text(name, ends[-1]))
+    return real(name, ends[0]), real(name, ends[-1])

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._amplitudes import Amplitudes, amplitudes_from, mode_choice
-from ._input import Number, Options, broadcast, coordinate, count, native_options, point, text
+from ._input import Number, Options, broadcast, coordinate, count, native_options, point, real, text
 from ._inspiral import Inspiral, inspiral_from
 from ._results import AccuracyWarning
 from ._table import Table
@@ -75,14 +75,14 @@ def inspiral(
     if points is not None and times is not None:
         raise TypeError("give either points or times, not both")
     if years is not None:
-        duration = _real("years", years) * _native.SECONDS_PER_YEAR
+        duration = real("years", years) * _native.SECONDS_PER_YEAR
     masses = None
     if mass is not None:
-        masses = (_real("mass", mass), _real("secondary_mass", secondary_mass))
+        masses = (real("mass", mass), real("secondary_mass", secondary_mass))
     course = {
         "until_p": None if until_p is None else text("until_p", until_p),
         "until_delta_p": None if until_delta_p is None else text("until_delta_p", until_delta_p),
-        "duration": None if duration is None else _real("duration", duration),
+        "duration": None if duration is None else real("duration", duration),
         "masses": masses,
         "points": count("points", points),
     }
@@ -141,10 +141,6 @@ def amplitudes(
     choice = mode_choice(modes, strain_tolerance)
     data = _native.amplitudes(orbits, choice, _without_observables(options))
     return amplitudes_from(data, grid.shape)
-
-
-def _real(name: str, number: Any) -> float:
-    return float(text(name, number))
 
 
 def _without_observables(options: Options) -> dict[str, Any]:
