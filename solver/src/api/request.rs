@@ -12,7 +12,7 @@ use crate::modes::bound::{self, BoundModes, Completions, Kind};
 use crate::modes::circular::{self, CircularModes};
 use crate::modes::{Demand, ModeSource, Stopwatch};
 use crate::number::{Arithmetic, Bounded, NumberType, Size, Widest};
-use crate::search::{Found, Search, closed_forms};
+use crate::search::{Found, Search, Sum, closed_forms};
 use crate::{Error, ModeIndex, Monitor, Orbit, Settings};
 
 /// The bits beyond the digits that are asked for, for what cancels in an average over the orbit.
@@ -76,22 +76,29 @@ impl<'a> Request<'a> {
         self.bound_task(elements, Kind::Waves, observables)
     }
 
-    /// The sums of their degrees up to `lmax` alone.
-    pub fn low_degrees(
+    /// Their sums over the degrees from `lowest` to `highest`, or else to infinity.
+    pub fn partial_sums(
         &self,
         observables: Vec<Compiled>,
-        lmax: u32,
+        lowest: u32,
+        highest: Option<u32>,
     ) -> Result<Vec<Bounded<Widest>>, Error> {
-        let count = observables.len();
         let mut modes = BoundModes::new(self.tolerant(self.wave_task(observables)?), self.demand)?;
-        modes.solve(lmax)?;
-        let sum = |place: usize| {
-            let terms = modes.series(place, 0).degrees.into_iter();
-            terms.fold(Bounded::integer(0), |sum, term| {
-                sum + Bounded::rounded(term.value.outer, term.error_bound)
-            })
+        if let Some(highest) = highest {
+            return modes.partial_sums(lowest..=highest);
+        }
+        let found =
+            Search::new(modes.outlook(), self.demand, &self.stopwatch, false).run(&mut modes)?;
+        modes.solve(lowest - 1)?;
+        // The errors of the lower degrees are in that of the whole already.
+        let rest = |(place, whole): (usize, &Sum)| {
+            let (series, mut rest) = (modes.series(place, 0), whole.values[0]);
+            for term in &series.degrees[..(lowest - series.lowest_degree) as usize] {
+                rest.value = rest.value - term.value.outer;
+            }
+            rest
         };
-        Ok((0..count).map(sum).collect())
+        Ok(found.sums.iter().enumerate().map(rest).collect())
     }
 
     /// The spherical strains of the modes that give the flux to infinity so many digits, and the share

@@ -22,8 +22,6 @@ const DEFAULT_DIGITS: u32 = 6;
 const MOST_DIGITS: u32 = 11;
 /// A table solves at least about so many orbits.
 const ORBITS: f64 = 200.0;
-/// The last of the low degrees.
-const LOW_LMAX: u32 = 4;
 /// The amplitudes of a sample keep so many digits more than they have, since there are many of them.
 const KEPT_DIGITS: f64 = 3.0;
 /// The most that is counted for an orbit beside its modes.
@@ -105,7 +103,7 @@ impl Tabulation {
             region,
             modes,
             settings,
-            has_waves: chosen.into_iter().any(has_low_degrees),
+            has_waves: chosen.into_iter().any(is_sum_over_waves),
         })
     }
 
@@ -173,7 +171,7 @@ impl Workers for Here<'_> {
     }
 }
 
-fn has_low_degrees(observable: Compiled) -> bool {
+fn is_sum_over_waves(observable: Compiled) -> bool {
     observable.variant == Variant::Bound && Part::of(observable) == Part::Waves
 }
 
@@ -226,7 +224,7 @@ pub fn solve_sample(
             quantity => {
                 let chosen = settings.resolve_on(&orbit)?;
                 let found = match quantity {
-                    Quantity::Low => low_degrees(&request, &chosen),
+                    Quantity::Band(lowest, highest) => band(&request, &chosen, lowest, highest),
                     _ => request.rough_values(&chosen),
                 }?;
                 found
@@ -262,13 +260,29 @@ pub fn solve_sample(
     Ok(solved.text(last_place))
 }
 
-/// The low degrees of each observable, or zero if it is no sum over waves.
-fn low_degrees(request: &Request<'_>, chosen: &[Compiled]) -> Result<Vec<Bounded<f64>>, Error> {
-    let waves = chosen.iter().copied().filter(|own| has_low_degrees(own));
-    let mut sums = request.low_degrees(waves.collect(), LOW_LMAX)?.into_iter();
-    let mut own = |observable| has_low_degrees(observable).then(|| sums.next()).flatten();
-    Ok(chosen
-        .iter()
-        .map(|&each| own(each).map_or(Bounded::integer(0), rough))
-        .collect())
+/// Some degrees of each observable. One that is no sum over waves belongs to the band that has no end.
+fn band(
+    request: &Request<'_>,
+    chosen: &[Compiled],
+    lowest: u32,
+    highest: Option<u32>,
+) -> Result<Vec<Bounded<f64>>, Error> {
+    let (waves, others): (Vec<_>, Vec<_>) = chosen.iter().partition(|own| is_sum_over_waves(**own));
+    let mut sums = request
+        .partial_sums(waves, lowest, highest)?
+        .into_iter()
+        .map(rough);
+    let mut others = match highest {
+        None => request.rough_values(&others)?,
+        Some(_) => vec![Bounded::integer(0); others.len()],
+    }
+    .into_iter();
+    let next = |&own: &Compiled| {
+        if is_sum_over_waves(own) {
+            sums.next()
+        } else {
+            others.next()
+        }
+    };
+    Ok(chosen.iter().filter_map(next).collect())
 }

@@ -9,7 +9,7 @@ use super::layer::{Fitted, Layer, Obstacle, Scaled};
 use super::samples::{Quantity, Sample, Sampler, Solved, Workers};
 use super::survey::{Scale, Separatrix, Survey};
 use super::{Contents, Region, Strain};
-use crate::chebyshev::add_multiple;
+
 use crate::values::error::TIME_ADVICE;
 use crate::values::waveform::{canonical, with_images};
 use crate::{Error, ModeChoice, ModeIndex, Monitor, margins};
@@ -57,8 +57,7 @@ struct Source<'a> {
     quantity: Quantity,
     /// In units of the weights.
     node_error: f64,
-    /// That of the low degrees, if those are to be subtracted.
-    less_low: Option<f64>,
+
     scales: &'a [Scale],
     modes: &'a [ModeIndex],
 }
@@ -80,7 +79,12 @@ impl<'a> Source<'a> {
         (2 * self.modes.len()).max(1)
     }
 
-    fn sample(&self, point: Point, quantity: Quantity, node_error: f64) -> Sample {
+    fn sample(&self, point: Point) -> Sample {
+        let Self {
+            quantity,
+            node_error,
+            ..
+        } = *self;
         let greatest = self
             .scales
             .iter()
@@ -99,16 +103,8 @@ impl<'a> Source<'a> {
         sample
     }
 
-    /// Those of each point in turn, and then those that are subtracted.
     fn samples(&self, points: &[Point]) -> Vec<Sample> {
-        let kinds = [(self.quantity, self.node_error)].into_iter();
-        let kinds = kinds.chain(self.less_low.map(|error| (Quantity::Low, error)));
-        let each = |(quantity, error)| {
-            points
-                .iter()
-                .map(move |&point| self.sample(point, quantity, error))
-        };
-        kinds.flat_map(each).collect()
+        points.iter().map(|&point| self.sample(point)).collect()
     }
 
     fn solve(&self, points: &[Point]) -> Result<Vec<Scaled>, Error> {
@@ -132,14 +128,10 @@ impl<'a> Source<'a> {
             }
             Scaled { values, errors }
         };
-        let mut solved = self
+        let solved = self
             .survey
             .sampler
             .solve(&self.samples(points), self.modes)?;
-        for (low, whole) in solved.split_off(points.len()).iter().zip(&mut solved) {
-            add_multiple(&mut whole.values, -1.0, &low.values);
-            add_multiple(&mut whole.errors, 1.0, &low.errors);
-        }
         Ok(solved.into_iter().zip(points).map(scaled).collect())
     }
 
@@ -251,12 +243,12 @@ fn observable_parts<'a>(
         chart: survey.chart,
         quantity,
         node_error: share * allowed,
-        less_low: None,
+
         scales,
         modes: &[],
     };
     let (low, whole) = (
-        source(Quantity::Low, LOW_NODE_SHARE),
+        source(Quantity::Band(0, Some(4)), LOW_NODE_SHARE),
         source(Quantity::Whole, NODE_SHARE),
     );
     if !has_waves || survey.chart.bounds[E][1] == 0.0 {
@@ -265,7 +257,7 @@ fn observable_parts<'a>(
     // The errors of the two are independent, and add in quadrature.
     let (high, allowed) = (
         Source {
-            less_low: Some(low.node_error),
+            quantity: Quantity::Band(5, None),
             ..whole
         },
         allowed * FRAC_1_SQRT_2,
@@ -413,7 +405,7 @@ impl Chosen {
             chart: self.chart,
             quantity: Quantity::Amplitudes,
             node_error: NODE_SHARE * allowed,
-            less_low: None,
+
             scales: &self.scales,
             modes: &self.stored,
         };

@@ -1,7 +1,7 @@
 //! The orbits that are solved for a table. They travel and are kept as lines of text, so a table is
 //! the same whether they were solved here, on another machine or in an earlier run.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 use std::hash::Hasher;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -9,25 +9,38 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::{Error, ModeIndex, Monitor};
 
 /// What is solved for on an orbit.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Quantity {
     /// The observables.
     Whole,
     /// The same at a limit, where it is no fault if they don't exist.
     Limit,
-    /// Their lowest degrees.
-    Low,
+    /// Their degrees from the first to the second, or else to infinity.
+    Band(u32, Option<u32>),
     Spectrum,
     Amplitudes,
 }
 
-const QUANTITIES: [Quantity; 5] = [
-    Quantity::Whole,
-    Quantity::Limit,
-    Quantity::Low,
-    Quantity::Spectrum,
-    Quantity::Amplitudes,
-];
+impl Quantity {
+    fn name(self) -> String {
+        match self {
+            Self::Band(lowest, None) => format!("{lowest}:"),
+            Self::Band(lowest, Some(highest)) => format!("{lowest}:{highest}"),
+            other => format!("{other:?}"),
+        }
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        let degree = |text: &str| text.parse::<u8>().ok().map(u32::from);
+        match name.split_once(':') {
+            Some((lowest, "")) => Some(Self::Band(degree(lowest)?, None)),
+            Some((lowest, highest)) => Some(Self::Band(degree(lowest)?, Some(degree(highest)?))),
+            None => [Self::Whole, Self::Limit, Self::Spectrum, Self::Amplitudes]
+                .into_iter()
+                .find(|own| own.name() == name),
+        }
+    }
+}
 
 #[derive(Clone)]
 pub(crate) struct Sample {
@@ -43,7 +56,11 @@ pub(crate) struct Sample {
 impl fmt::Display for Sample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ([spin, p, e, x], digits) = (self.orbit, (10.0 * self.digits).ceil() / 10.0);
-        write!(f, "{:?} {digits} {spin:e} {p:e} {e:e} {x:e}", self.quantity)?;
+        write!(
+            f,
+            "{} {digits} {spin:e} {p:e} {e:e} {x:e}",
+            self.quantity.name()
+        )?;
         self.tolerances
             .iter()
             .try_for_each(|own| write!(f, " {own:.2e}"))
@@ -61,9 +78,7 @@ impl Sample {
         let numbers = numbers(rest)?;
         let (&[digits, spin, p, e, x], tolerances) = numbers.split_first_chunk()?;
         Some(Self {
-            quantity: QUANTITIES
-                .into_iter()
-                .find(|own| format!("{own:?}") == name)?,
+            quantity: Quantity::named(name)?,
             digits,
             orbit: [spin, p, e, x],
             tolerances: tolerances.to_vec(),
@@ -125,7 +140,7 @@ pub trait Workers {
 #[derive(Default)]
 struct Account {
     /// By quantity, the samples so far and their time, those of earlier runs included.
-    spent: [(usize, f64); QUANTITIES.len()],
+    spent: BTreeMap<Quantity, (usize, f64)>,
     /// The time of this run alone, and what it is expected to come to.
     done: f64,
     total: Option<f64>,
@@ -138,8 +153,6 @@ pub(super) struct Sampler<'a> {
     workers: &'a dyn Workers,
     monitor: &'a dyn Monitor,
     account: Mutex<Account>,
-    /// The low degrees that were solved in this run, since two layers ask for them.
-    shared: Mutex<HashMap<String, String>>,
 }
 
 fn hash(text: &str) -> u64 {
@@ -159,7 +172,6 @@ impl<'a> Sampler<'a> {
             workers,
             monitor,
             account: Mutex::default(),
-            shared: Mutex::default(),
         }
     }
 
@@ -175,11 +187,7 @@ impl<'a> Sampler<'a> {
     pub fn knows(&self, samples: &[Sample], modes: &[ModeIndex]) -> bool {
         self.keys(samples, modes)
             .iter()
-            .all(|key| self.recall(key).is_some())
-    }
-
-    fn recall(&self, key: &str) -> Option<String> {
-        (lock(&self.shared).get(key).cloned()).or_else(|| self.monitor.recall(key))
+            .all(|key| self.monitor.recall(key).is_some())
     }
 
     /// Keeps those that fall to shard `index` of `count`, counted from 0. Each decides that by itself.
@@ -189,7 +197,7 @@ impl<'a> Sampler<'a> {
 
     pub fn solve(&self, samples: &[Sample], modes: &[ModeIndex]) -> Result<Vec<Solved>, Error> {
         let (keys, monitor, account) = (self.keys(samples, modes), self.monitor, &self.account);
-        let recalled = |key: &String| Solved::parse(&self.recall(key)?);
+        let recalled = |key: &String| Solved::parse(&self.monitor.recall(key)?);
         let all: Vec<Option<Solved>> = keys.iter().map(recalled).collect();
         let missing: Vec<usize> = (0..all.len())
             .filter(|&place| all[place].is_none())
@@ -199,16 +207,13 @@ impl<'a> Sampler<'a> {
             .map(|&place| samples[place].to_string())
             .collect();
         let all = Mutex::new(all);
-        let shared = &self.shared;
-        let is_counted = Vec::from_iter(keys.iter().map(|key| lock(shared).contains_key(key)));
+
         let deliver = |index: usize, text: &str| {
             let Some((&place, solved)) = missing.get(index).zip(Solved::parse(text)) else {
                 return;
             };
             monitor.remember(&keys[place], text);
-            if samples[place].quantity == Quantity::Low {
-                lock(shared).insert(keys[place].clone(), text.into());
-            }
+
             let mut account = lock(account);
             account.done += solved.seconds;
             let total = account.total.map_or(0.0, |total| total.max(account.done));
@@ -224,25 +229,25 @@ impl<'a> Sampler<'a> {
         let all = all.ok_or_else(|| {
             Error::Numerical("an orbit of the table gave no finite result".into())
         })?;
-        for ((sample, solved), _) in samples
-            .iter()
-            .zip(&all)
-            .zip(is_counted)
-            .filter(|own| !own.1)
-        {
-            let spent = &mut lock(account).spent[sample.quantity as usize];
+        let spent = &mut lock(account).spent;
+        for (sample, solved) in samples.iter().zip(&all) {
+            let spent = spent.entry(sample.quantity).or_default();
             *spent = (spent.0 + 1, spent.1 + solved.seconds);
         }
         Ok(all)
     }
 
     pub fn seconds_spent(&self) -> f64 {
-        lock(&self.account).spent.iter().map(|own| own.1).sum()
+        lock(&self.account).spent.values().map(|own| own.1).sum()
     }
 
     /// What so many more samples will take, by those of their kind so far.
     pub fn seconds_for(&self, quantity: Quantity, count: usize) -> f64 {
-        let (solved, seconds) = lock(&self.account).spent[quantity as usize];
+        let (solved, seconds) = lock(&self.account)
+            .spent
+            .get(&quantity)
+            .copied()
+            .unwrap_or_default();
         seconds * count as f64 / solved.max(1) as f64
     }
 

@@ -4,7 +4,7 @@
 //! that ends the inspiral, and takes Ω_φ as it comes.
 
 use rayon::prelude::*;
-use selfforce::End;
+use selfforce::{End, InspiralPoint};
 
 use super::*;
 
@@ -47,16 +47,42 @@ const ERROR_WEIGHTS: [f64; 7] = [
     22. / 525.,
     -1. / 40.,
 ];
-/// The judge's steps and its rates have so many more digits than the request.
-const EXTRA_DIGITS: u32 = 3;
+/// The judge's rates and each of its steps may take this share of the errors that it judges. Those can
+/// be far smaller than was asked for.
+const JUDGE_SHARE: f64 = 0.01;
+/// Its own doubles give no more.
+const MOST_DIGITS: f64 = 13.0;
 
 struct Judge {
     spin: f64,
     digits: u32,
+    tolerances: State,
     end: End,
 }
 
 impl Judge {
+    fn new(spin: f64, end: End, start: State, found: &InspiralPoint) -> Self {
+        let found = found.named().map(|own| own.1);
+        let tolerances: State = std::array::from_fn(|place| match found[place].error.to_f64() {
+            0.0 => f64::INFINITY,
+            error => (JUDGE_SHARE * error)
+                .max(found[place].value.to_f64().abs() * 0.1_f64.powf(MOST_DIGITS)),
+        });
+        let digits = |place: usize| {
+            ((found[place].value.to_f64() - start[place]).abs() / tolerances[place]).log10()
+        };
+        let digits = (0..7)
+            .map(digits)
+            .fold(1.0, f64::max)
+            .min(MOST_DIGITS)
+            .ceil() as u32;
+        Self {
+            spin,
+            digits,
+            tolerances,
+            end,
+        }
+    }
     /// The quantity that is stepped: ln δ, ln p or t.
     fn variable(&self, [p, e, x, t, ..]: State) -> f64 {
         match self.end {
@@ -88,7 +114,7 @@ impl Judge {
         Some([p_dot, e_dot, x_dot, 1.0, radial, polar, azimuthal].map(|rate| rate / speed))
     }
 
-    fn integrate(&self, mut state: State, to: f64, scales: State) -> State {
+    fn integrate(&self, mut state: State, to: f64) -> State {
         let (mut at, mut first) = (self.variable(state), self.slopes(state).unwrap());
         let mut step = (to - at) / 20.0;
         while at != to {
@@ -109,10 +135,10 @@ impl Judge {
                 };
                 slopes.push(found);
             }
-            let errors =
-                (0..7).map(|place| sum(&ERROR_WEIGHTS, &slopes, place).abs() / scales[place]);
+            let errors = (0..7)
+                .map(|place| sum(&ERROR_WEIGHTS, &slopes, place).abs() / self.tolerances[place]);
             let excess = match slopes.len() {
-                7 => errors.fold(1e-300, f64::max) * 10_f64.powi(self.digits as i32),
+                7 => errors.fold(1e-300, f64::max),
                 _ => 100.0,
             };
             if excess <= 1.0 {
@@ -158,8 +184,7 @@ fn trial(seed: u64, count: usize, most_digits: u32, highest_e: f64) {
         .collect();
     let judged = |(orbit, course, digits): &([f64; 4], Course, u32)| {
         let found = evolved(*orbit, course, *digits);
-        let values =
-            |point: &selfforce::InspiralPoint| point.named().map(|own| own.1.value.to_f64());
+        let values = |point: &InspiralPoint| point.named().map(|own| own.1.value.to_f64());
         let (start, last) = (values(&found.points[0]), &found.points[64]);
         let to = match found.end {
             End::Separatrix => course.until_delta_p.as_ref().unwrap().to_f64().ln(),
@@ -172,14 +197,7 @@ fn trial(seed: u64, count: usize, most_digits: u32, highest_e: f64) {
             (last, found.end, to),
             (&early, End::Duration, early.t.value.to_f64()),
         ] {
-            let mut scales = values(point).map(|own| own.abs().max(1e-30));
-            (scales[2], scales[6]) = (0.01, scales[5]);
-            let judge = Judge {
-                spin: orbit[0],
-                digits: digits + EXTRA_DIGITS,
-                end,
-            };
-            let truth = judge.integrate(start, to, scales);
+            let truth = Judge::new(orbit[0], end, start, point).integrate(start, to);
             for ((_, ours), truth) in point
                 .named()
                 .into_iter()

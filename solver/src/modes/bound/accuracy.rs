@@ -1,12 +1,14 @@
 //! How accurate each degree must be, and what to raise when a sum falls short.
 
+use std::ops::RangeInclusive;
+
 use super::cost::Plan;
 use super::degrees::{Accuracy, Solved};
 use super::method::Needs;
 use super::task::Problem;
 use super::{BoundModes, Kind};
 use crate::modes::{Demand, Gap, ModeSource, Refinement};
-use crate::number::{NumberType, Size};
+use crate::number::{Arithmetic, Bounded, NumberType, Size, Widest};
 use crate::values::shortfall::Shortfall;
 use crate::{Error, MAX_BITS};
 
@@ -21,6 +23,8 @@ const THRESHOLDS_OF_A_FLUX: f64 = 2.1;
 const MOST_SHARE: f64 = 0.2;
 /// The errors of single modes add up along a row, and make one with this window count twice.
 const WINDOW_OF_A_DOUBLE_ROW: f64 = 5.0;
+/// The round-off of a few degrees that are summed alone may take this share of their error.
+const PARTIAL_ROUND_OFF: f64 = 0.5;
 /// Degrees that only help to estimate a flux's remainder get this many digits of the last one.
 const REMAINDER_DIGITS: f64 = 4.0;
 /// The completion may take this share of the error.
@@ -73,10 +77,13 @@ impl Target {
 pub(super) fn threshold_share(problem: &Problem<'_>, demand: &Demand, plan: &Plan) -> f64 {
     match demand.digits {
         Some(digits) if problem.task.kind == Kind::Waves && demand.extrapolates() => {
-            let rows = problem.row_count(plan)
-                * (1.0 + problem.summary.window() as f64 / WINDOW_OF_A_DOUBLE_ROW);
-            let guard = 10_f64.powf(plan.digits - digits - problem.task.cancellation.lost_digits);
-            (THRESHOLDS_OF_A_FLUX * guard / rows).min(MOST_SHARE)
+            let guard_digits = plan.digits - digits - problem.task.cancellation.lost_digits;
+            flux_share(
+                problem,
+                plan,
+                problem.task.field.lowest_degree..=plan.lmax,
+                guard_digits,
+            )
         }
         _ if problem.task.kind != Kind::Waves => {
             (THRESHOLDS_OF_A_FIT / problem.last_row_count(plan)).min(MOST_SHARE)
@@ -86,7 +93,41 @@ pub(super) fn threshold_share(problem: &Problem<'_>, demand: &Demand, plan: &Pla
     }
 }
 
+/// That share, if these degrees of a flux are to have its error between them.
+fn flux_share(
+    problem: &Problem<'_>,
+    plan: &Plan,
+    degrees: RangeInclusive<u32>,
+    guard_digits: f64,
+) -> f64 {
+    let rows = problem.row_count(plan, degrees)
+        * (1.0 + problem.summary.window() as f64 / WINDOW_OF_A_DOUBLE_ROW);
+    (THRESHOLDS_OF_A_FLUX * 10_f64.powf(guard_digits) / rows).min(MOST_SHARE)
+}
+
 impl BoundModes<'_> {
+    /// Each flux's sum over these degrees alone, which have all of its error to themselves.
+    pub fn partial_sums(
+        mut self,
+        degrees: RangeInclusive<u32>,
+    ) -> Result<Vec<Bounded<Widest>>, Error> {
+        let degrees = self.problem.task.field.lowest_degree.max(*degrees.start())..=*degrees.end();
+        let listed = Vec::from_iter(degrees.clone());
+        let guard_digits = (listed.len() as f64 / PARTIAL_ROUND_OFF).log10();
+        self.targets
+            .iter_mut()
+            .for_each(|own| own.guard_digits = guard_digits);
+        self.threshold_share = flux_share(&self.problem, &self.plan(), degrees, guard_digits);
+        let solved = self.degrees.solve(&listed, &self.accuracy())?;
+        let sum = |place: usize| {
+            let terms = solved.iter().map(|own| self.term(own, place, 0));
+            terms.fold(Bounded::integer(0), |sum, term| {
+                sum + Bounded::rounded(term.value.outer, term.error_bound)
+            })
+        };
+        Ok((0..self.targets.len()).map(sum).collect())
+    }
+
     pub(super) fn accuracy(&self) -> Accuracy {
         self.accuracy_for(self.targets.iter().map(Target::allowance).collect())
     }

@@ -1,6 +1,7 @@
 //! The forecast of a request's time, and the refusal of one that is out of reach.
 
 use std::f64::consts::LOG10_2;
+use std::ops::RangeInclusive;
 
 use super::blend::Blend;
 use super::method::{Method, Needs};
@@ -285,9 +286,8 @@ impl Problem<'_> {
         self.mode_counts(plan.lmax, plan.digits, None).0
     }
 
-    /// About how many rows (m, k) all degrees have.
-    pub fn row_count(&self, plan: &Plan) -> f64 {
-        let degrees = self.task.field.lowest_degree..=plan.lmax;
+    /// About how many rows (m, k) these degrees have.
+    pub fn row_count(&self, plan: &Plan, degrees: RangeInclusive<u32>) -> f64 {
         degrees
             .map(|l| self.mode_counts(l, plan.digits, None).0)
             .sum()
