@@ -249,3 +249,15 @@ fn the_noise_of_many_faint_modes_does_not_widen_the_number_type() {
     let precision = solved(&orbit, &settings).precision;
     assert_eq!(precision, Precision::DoubleDouble);
 }
+
+/// The row (l, m, k) = (4, 4, −5) starts at n = 1, with a horizon flux that its neighbour gives no hint of.
+#[test]
+fn a_row_that_starts_in_the_tail_of_its_band_is_not_probed() {
+    let orbit = bound("0.9 3.895585681854592 0.0034940512621998397 0.5715544760698061");
+    let e_dot = |digits| {
+        solved(&orbit, &asking(&["p_dot", "e_dot", "x_dot"], digits))
+            .outcomes
+            .remove(1)
+    };
+    assert_agree(&e_dot(7).estimate, &e_dot(6).estimate);
+}

@@ -11,6 +11,7 @@ use crate::Error;
 use crate::buffer::Buffer;
 use crate::modes::bound::budget::{ErrorBudget, add_all};
 use crate::modes::bound::mode::BatchLabel;
+use crate::modes::bound::summary::Row;
 use crate::modes::bound::task::{Kind, Problem};
 use crate::modes::bound::terms::absorption::Absorption;
 use crate::number::{Beside, Complex, Lanes, Real};
@@ -29,6 +30,12 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
         (0..self.value_count(sum.truncation)).map(value).collect()
     }
 
+    /// Whether a row whose frequencies turn positive at its `first` n has all of its band. Otherwise it
+    /// is strongest where it starts, and its spectrum is not like those of its neighbours.
+    fn has_whole_band(&self, row: Row, first: i32) -> bool {
+        first < self.problem.summary.band(row)[0]
+    }
+
     /// The budgets of a row that a probe finds faint.
     pub(super) fn probed(
         &self,
@@ -40,6 +47,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
             self.problem.summary.band(sum.row)[1],
             self.modes.first_mode(sum.row, false),
         );
+        let least = least.filter(|&least| self.has_whole_band(sum.row, least));
         let Some(probe) = least.and_then(|least| weight.probe(top, least, V::COUNT)) else {
             return Ok(None);
         };
@@ -118,6 +126,7 @@ impl<T: Real, V: Lanes<Scalar = T>> Solver<'_, V> {
         let (mut budgets, values) = (sum.budgets(), self.values(&mut sum));
         add_all(&mut budgets, &tails);
         let weight = absorption
+            .filter(|_| self.has_whole_band(sum.row, first))
             .and_then(|absorption| Weight::of(&spectrum, &budgets, thresholds, absorption));
         let lead = sum.opening.map(|effort| Lead { effort, weight });
         let waves = sum.waves.unwrap_or_default();
