@@ -24,7 +24,7 @@ AMPLITUDES = (
     " --output {folder}/modes.json --overwrite"
 )
 TABLE = (
-    "tabulate --spin 0.9 --e 0.07:0.4 --x 0.78:0.8 --delta-p 0.05:7 --digits 5"
+    "tabulate --spin 0.9 --e 0:0.5 --x 0.5:1 --delta-p 0.05:10 --digits 6"
     " --output {folder}/rates.npz --overwrite"
 )
 PAPER = "--job redshift --r0 10 --lmax 85"

@@ -99,17 +99,9 @@ impl NativeTable {
     }
 
     fn describe(&self) -> Description {
-        let (
-            table,
-            Region {
-                spin,
-                e,
-                x,
-                delta_p,
-            },
-        ) = (&self.0, self.0.region());
+        let table = &self.0;
         Description {
-            bounds: [spin, e, x, delta_p].map(|own| own.into_inner()),
+            bounds: table.region().bounds().map(Into::into),
             observables: table.observables().to_vec(),
             digits: table.digits(),
             version: table.version().into(),
@@ -237,13 +229,7 @@ pub fn tabulate(
     file: Option<(PathBuf, bool)>,
     workers: Option<Py<PyAny>>,
 ) -> PyResult<NativeTable> {
-    let [spin, e, x, delta_p] = bounds.map(|(low, high)| low..=high);
-    let region = Region {
-        spin,
-        e,
-        x,
-        delta_p,
-    };
+    let region = Region::with_bounds(bounds.map(Into::into));
     let tabulation = Tabulation::new(region, choice.map(mode_choice), &options.settings(py)?)
         .map_err(exception)?;
     let file = file.map(|(path, overwrite)| TableFile {

@@ -195,6 +195,17 @@ def test_the_example_draws_its_picture(small, tmp_path):
     assert "1 Gpc" in (tmp_path / "inspiral.svg").read_text()
 
 
+def long_table(name, **request):
+    path = Path(LONG) / name
+    return selfforce.Table(path) if path.exists() else selfforce.tabulate(**request, output=path)
+
+
+@pytest.mark.skipif(not LONG, reason="long")
+def test_the_phases_of_a_whole_inspiral():
+    table = long_table("rates.npz", spin=0.9, e=(0, 0.5), x=(0.5, 1), delta_p=(0.05, 10))
+    check_phases({"spin": 0.9, "p": 10, "e": 0.4, "x": 0.8}, table, MASSES, digits=7)
+
+
 @pytest.mark.skipif(not LONG, reason="long")
 @pytest.mark.parametrize(
     ("p", "x", "region"),
@@ -204,10 +215,7 @@ def test_the_example_draws_its_picture(small, tmp_path):
     ],
     ids=["prograde", "retrograde"],
 )
-def test_a_whole_inspiral(p, x, region):
-    path = Path(LONG) / f"from-{p}.npz"
-    if not path.exists():
-        selfforce.tabulate(spin=0.9, **region, strain_tolerance=1e-3, output=path)
-    orbit, table = {"spin": 0.9, "p": p, "e": region["e"][1], "x": x}, selfforce.Table(path)
-    check_phases(orbit, table, MASSES, digits=7)
+def test_a_whole_waveform(p, x, region):
+    table = long_table(f"from-{p}.npz", spin=0.9, **region, digits=3, strain_tolerance=1e-3)
+    orbit = {"spin": 0.9, "p": p, "e": region["e"][1], "x": x}
     check_waveform(orbit, table, MASSES, dt=5e3, strain_tolerance=2e-4)

@@ -59,7 +59,7 @@ def test_a_table_takes_arrays_and_gives_gradients(path):
 def test_numpy_alone_can_evaluate_a_table(path):
     """This follows the manual's account of the format."""
     file, (spin, p, e, x) = np.load(path), (0.5, 12.0, 0.1, 1.0)
-    assert (file["selfforce_table"], file["digits"]) == (1, 3)
+    assert (file["selfforce_table"], file["digits"]) == (2, 3)
     assert file["formula_hash"] == selfforce.FORMULA_HASH
 
     def series(prefix, warps):
@@ -70,8 +70,11 @@ def test_numpy_alone_can_evaluate_a_table(path):
             else 2 * (warp(own) - warp(low)) / (warp(high) - warp(low)) - 1
             for own, (low, high), warp in zip(place, ends, warps, strict=True)
         ]
-        terms = np.cos(file[prefix + "degrees"] * np.arccos(point)).prod(axis=1)
-        return file[prefix + "coefficients"] @ terms
+        low, high = np.repeat(file[prefix + "cells"], file[prefix + "lengths"], axis=0).T
+        inner = (2 * np.array(point) - low.T - high.T) / (high - low).T
+        own = ((-1 <= inner) & (inner < 1)).all(axis=1)
+        terms = np.cos(file[prefix + "degrees"][own] * np.arccos(inner[own])).prod(axis=1)
+        return file[prefix + "coefficients"][:, own] @ terms
 
     delta, c = p - series("separatrix_", [np.arctanh, float, float, None])[0], file["stretch"]
     factors = [delta, delta + c * e, p, 1 - e * e, spin, e, 1 - x * x]
@@ -111,9 +114,13 @@ def test_bad_input_is_refused(path, tmp_path):
     table = selfforce.Table(path)
     (tmp_path / "cut.npz").write_bytes(path.read_bytes()[:-100])
     np.savez(tmp_path / "other.npz", a=1)
-    np.savez(tmp_path / "later.npz", **dict(np.load(path)) | {"selfforce_table": 2})
+    np.savez(tmp_path / "later.npz", **dict(np.load(path)) | {"selfforce_table": 3})
     np.savez(tmp_path / "nan.npz", **dict(np.load(path)) | {"errors": np.full(3, np.nan)})
+    holed = dict(np.load(path))
+    holed["cells"][0, 1, 1] = 0
+    np.savez(tmp_path / "holed.npz", **holed)
     for call, kind, cause in [
+        (lambda: selfforce.Table(tmp_path / "holed.npz"), ValueError, "cells"),
         (lambda: table(p=[12, 30], e=0.1), ValueError, "orbit 1: delta_p"),
         (lambda: table(p=np.nan, e=0.1), ValueError, "outside"),
         (lambda: table(p=12), TypeError, "give e"),
@@ -122,7 +129,7 @@ def test_bad_input_is_refused(path, tmp_path):
         (lambda: selfforce.Table(tmp_path / "cut.npz"), ValueError, "damaged"),
         (lambda: selfforce.Table(tmp_path / "nan.npz"), ValueError, "not finite"),
         (lambda: selfforce.Table(tmp_path / "other.npz"), ValueError, "not a table"),
-        (lambda: selfforce.Table(tmp_path / "later.npz"), ValueError, "version 2"),
+        (lambda: selfforce.Table(tmp_path / "later.npz"), ValueError, "version 3"),
         (lambda: selfforce.Table(path, formulas={"a.sf": "let b1 = 1;"}), ValueError, "other form"),
         (lambda: selfforce.tabulate(delta_p=(1, 2, 3)), ValueError, "a pair"),
         (lambda: selfforce.tabulate(delta_p=(1, 2), e=(0, 1)), ValueError, "out of range"),

@@ -128,8 +128,11 @@ pub const JACOBIAN: f64 = 0.02;
 pub const PATH_NOISE: f64 = 16.0;
 /// Multiplies the most that the last terms of a table add anywhere.
 pub const TABLE_FRONTIER: f64 = 0.6;
-/// Multiplies the largest error of a table at the orbits that it was checked on.
-pub const TABLE_CHECK: f64 = 4.0;
+/// Multiplies the largest error of a table at the orbits that it was checked on, of which it has so
+/// many for each axis. It is 4 for 16 of them, and falls with their spacing.
+pub fn table_check(checks: f64) -> f64 {
+    (4.0 * (16.0 / checks).cbrt()).clamp(2.0, 4.0)
+}
 /// Multiplies the largest share of the strain that a table's modes lacked at the orbits that checked them.
 pub const OMITTED_STRAIN: f64 = 1.5;
 /// The share of the strain's power in the modes that a search left out, over their share of the flux.

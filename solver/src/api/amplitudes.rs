@@ -77,14 +77,12 @@ pub fn amplitudes(
     let allowed = choice.tolerance.unwrap_or(0.1_f64.powf(digits.into()));
     let accuracy = ACCURACY_SHARE * allowed;
     let stored = canonical(&modes);
+    let places = Places::new(&modes, &stored, field);
     let (values, errors): (Vec<_>, Vec<Vec<f64>>) = passes
         .run(&|request| {
             let found = strains(request, settings, &stored, accuracy)?;
-            let own =
-                |(place, image): (usize, Image)| (image.of(found[place].value), found[place].error);
-            Ok(places(&modes, &stored, field)
-                .map(own)
-                .unzip::<_, _, Vec<_>, _>())
+            let errors = places.places.iter().map(|own| found[own.0].error).collect();
+            Ok((places.amplitudes(|place| found[place].value), errors))
         })?
         .into_iter()
         .unzip();
@@ -198,27 +196,36 @@ pub(super) fn check_size(orbits: usize, modes: usize) -> Result<(), Error> {
     Ok(())
 }
 
-/// How a mode's amplitude follows from that of its canonical one: as it is, or by the mirror's sign.
-#[derive(Clone, Copy)]
-pub(super) struct Image(Option<f64>);
-
-impl Image {
-    pub fn of(self, amplitude: Complex64) -> Complex64 {
-        self.0.map_or(amplitude, |sign| amplitude.conj() * sign)
-    }
+/// Where some modes are among the stored ones, which are [`canonical`] for them.
+pub(super) struct Places {
+    field: Field,
+    /// Each one's place, and the stored mode if it is the mirror image of that.
+    places: Vec<(usize, Option<ModeIndex>)>,
 }
 
-/// The place of each mode among the `stored` ones, which are [`canonical`] for them.
-pub(super) fn places(
-    modes: &[ModeIndex],
-    stored: &[ModeIndex],
-    field: Field,
-) -> impl Iterator<Item = (usize, Image)> {
-    modes.iter().map(move |&mode| {
-        let sign = f64::from(field.mirror_sign(mode.l, mode.m, mode.k));
-        let place = stored.partition_point(|&own| own < mode.canonical());
-        (place, Image((mode != mode.canonical()).then_some(sign)))
-    })
+impl Places {
+    pub fn new(modes: &[ModeIndex], stored: &[ModeIndex], field: Field) -> Self {
+        let place = |mode: &ModeIndex| {
+            let own = mode.canonical();
+            (
+                stored.partition_point(|&known| known < own),
+                (own != *mode).then_some(own),
+            )
+        };
+        Self {
+            field,
+            places: modes.iter().map(place).collect(),
+        }
+    }
+
+    /// Their amplitudes, from that at each place.
+    pub fn amplitudes(&self, stored: impl Fn(usize) -> Complex64) -> Vec<Complex64> {
+        let amplitude = |&(place, mirrored): &(usize, Option<ModeIndex>)| match mirrored {
+            Some(mode) => self.field.mirror_image(mode, stored(place)),
+            None => stored(place),
+        };
+        self.places.iter().map(amplitude).collect()
+    }
 }
 
 pub(super) fn strains(

@@ -219,7 +219,18 @@ impl Settings {
         let is_exact = |name: &String| self.formulas.find(name, variant).is_some();
         let names = match self.observables.iter().all(is_exact) {
             true => self.observables.clone(),
-            false => spelled_out(&self.observables, &self.formulas.observables(), &available),
+            false => {
+                let known = self.formulas.observables();
+                let all = known
+                    .iter()
+                    .filter(|own| !own.per_mode && available(own.name));
+                let all = Vec::from_iter(all.map(|own| own.name));
+                spelled_out(
+                    &self.observables,
+                    &Vec::from_iter(known.iter().map(|own| own.name)),
+                    &all,
+                )
+            }
         };
         for name in &names {
             if !chosen.iter().any(|known| known.name == name) {

@@ -3,7 +3,7 @@
 use selfforce_expressions::Variant;
 
 use super::catalogue::{Compiled, within};
-use super::report::estimate;
+
 use super::request::Request;
 use super::sample::{Quiet, located, shortest};
 use crate::geodesic::Elements;
@@ -294,7 +294,7 @@ pub(super) fn follow(
         path: evolved.path,
         units,
     };
-    let later = evolved.points.iter().map(|own| found.listed(&own.1));
+    let later = evolved.points.iter().map(|own| found.listed(own));
     let mut points: Vec<_> = [found.start()].into_iter().chain(later).collect();
     match (found.end, &course.until_p, course.duration) {
         (End::P, Some(p), _) => points[count - 1].p = exact(p.clone()),
@@ -413,20 +413,21 @@ impl Inspiral {
         let scales = [1.0, 1.0, 1.0, time, phase, phase, phase];
         let [p, e, x, t, phase_r, phase_theta, phase_phi] = std::array::from_fn(|place| {
             let Bounded { value, error } = point[place];
-            let scale = scales[place];
-            estimate(
-                Bounded {
-                    value: value * scale,
-                    error: error * scale,
-                }
-                .to_widest(),
-            )
+            Estimate::from_f64(value * scales[place], error.to_f64() * scales[place])
         });
-        let ([eccentric, tilted], start) = (self.path.moves(), self.start());
+        let [eccentric, tilted] = self.path.moves();
         InspiralPoint {
             p,
-            e: if eccentric { e } else { start.e },
-            x: if tilted { x } else { start.x },
+            e: if eccentric {
+                e
+            } else {
+                exact(self.orbit.e().clone())
+            },
+            x: if tilted {
+                x
+            } else {
+                exact(self.orbit.x().clone())
+            },
             t,
             phase_r,
             phase_theta,

@@ -1,15 +1,9 @@
 //! The names of observables as users type them.
 
-use crate::Observable;
-
-/// The proper names for what was `typed`. A name that matches nothing is passed on, to be refused.
-pub(crate) fn spelled_out(
-    typed: &[String],
-    known: &[Observable],
-    available: &dyn Fn(&str) -> bool,
-) -> Vec<String> {
-    let sums = || known.iter().filter(|observable| !observable.per_mode);
-    let known = || known.iter().map(|observable| observable.name);
+/// The proper names for what was `typed`, where "all" stands for `all`. A name that matches nothing
+/// is passed on, to be refused.
+pub(crate) fn spelled_out(typed: &[String], known: &[&str], all: &[&str]) -> Vec<String> {
+    let known = || known.iter().copied();
     let words = typed.iter().flat_map(|entry| entry.split([',', ';']));
     let mut names = Vec::new();
     for word in words.map(str::trim).filter(|word| !word.is_empty()) {
@@ -17,10 +11,7 @@ pub(crate) fn spelled_out(
         let exact = known().find(|&name| name == word);
         match exact.or_else(|| known().find(|name| name.to_lowercase() == plain)) {
             Some(name) => names.push(name.into()),
-            None if plain == "all" => {
-                let sums = sums().map(|observable| observable.name);
-                names.extend(sums.filter(|name| available(name)).map(String::from));
-            }
+            None if plain == "all" => names.extend(all.iter().map(|&name| name.into())),
             // A complex observable is two real ones.
             None if known().any(|name| name == format!("{plain}_im")) => {
                 names.extend(["re", "im"].map(|part| format!("{plain}_{part}")));

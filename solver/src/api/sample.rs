@@ -28,8 +28,8 @@ impl Orbit {
 }
 
 impl Settings {
-    /// Refuses what `work` must choose for itself on each orbit, and more digits than it can give.
-    pub(super) fn check_for(&self, work: &str, most_digits: u32) -> Result<(), Error> {
+    /// Refuses what `work` must choose for itself on each orbit.
+    pub(super) fn refuse_forced(&self, work: &str) -> Result<(), Error> {
         let forced = [
             ("lmax", self.lmax.is_some()),
             ("lmin", self.lmin.is_some()),
@@ -40,6 +40,12 @@ impl Settings {
                 "{name} cannot be set for {work}, since each orbit needs its own; give digits"
             )));
         }
+        Ok(())
+    }
+
+    /// The same, and more digits than it can give.
+    pub(super) fn check_for(&self, work: &str, most_digits: u32) -> Result<(), Error> {
+        self.refuse_forced(work)?;
         super::catalogue::within(
             &format!("the digits of {work}"),
             self.digits,

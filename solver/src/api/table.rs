@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::amplitudes::{check_size, places};
+use super::amplitudes::{Places, check_size};
 use super::inspiral::{follow, rate_names};
+use super::names::spelled_out;
 use crate::geodesic::Elements;
 use crate::inspiral::Rates;
 use crate::kernel::Field;
@@ -24,11 +25,25 @@ const GUARD_DIGITS: f64 = 1.0;
 pub struct Table {
     contents: Contents,
     field: Field,
+    /// The places of the rates of p, e and x, by their built-in names.
+    rates: Result<[usize; 3], Error>,
+}
+
+fn rate_places(contents: &Contents, settings: &Settings) -> Result<[usize; 3], Error> {
+    let names = rate_names(settings)?;
+    match names.map(|name| contents.observables.iter().position(|own| own == name)) {
+        [Some(p), Some(e), Some(x)] => Ok([p, e, x]),
+        _ => Err(Error::InvalidInput(format!(
+            "an inspiral needs a table of {}",
+            names.join(", ")
+        ))),
+    }
 }
 
 impl Table {
     pub(super) fn new(contents: Contents) -> Result<Self, Error> {
         Ok(Self {
+            rates: rate_places(&contents, &Settings::default()),
             contents,
             field: Field::of(Formulas::default().0)?,
         })
@@ -74,6 +89,29 @@ impl Table {
     /// The names of its observables, in the order of its results.
     pub fn observables(&self) -> &[String] {
         &self.contents.observables
+    }
+
+    /// The places of the observables that the settings name, or else of all. For the program.
+    #[doc(hidden)]
+    pub fn places(&self, settings: &Settings) -> Result<Vec<usize>, Error> {
+        settings.refuse_forced("a table")?;
+        let known = self.observables();
+        let all: Vec<&str> = known.iter().map(String::as_str).collect();
+        let mut places = Vec::new();
+        for name in &spelled_out(&settings.observables, &all, &all) {
+            let place = known.iter().position(|own| own == name).ok_or_else(|| {
+                Error::InvalidInput(format!(
+                    "the table has no `{name:.60}`, only {}",
+                    known.join(", ")
+                ))
+            })?;
+            places.extend((!places.contains(&place)).then_some(place));
+        }
+        Ok(if places.is_empty() {
+            (0..known.len()).collect()
+        } else {
+            places
+        })
     }
 
     /// The digits that were asked of them.
@@ -129,20 +167,7 @@ impl Table {
     #[doc(hidden)]
     pub fn rates_nearby(&self, orbit: [f64; 4]) -> Result<[f64; 3], Error> {
         let all = finite(self.contents.values(&self.contents.locate_nearby(orbit)?))?;
-        Ok(self
-            .rate_places(&Settings::default())?
-            .map(|place| all[place].value))
-    }
-
-    fn rate_places(&self, settings: &Settings) -> Result<[usize; 3], Error> {
-        let names = rate_names(settings)?;
-        match names.map(|name| self.observables().iter().position(|own| own == name)) {
-            [Some(p), Some(e), Some(x)] => Ok([p, e, x]),
-            _ => Err(Error::InvalidInput(format!(
-                "an inspiral needs a table of {}",
-                names.join(", ")
-            ))),
-        }
+        Ok(self.rates.clone()?.map(|place| all[place].value))
     }
 
     /// Each observable's derivatives by the spin, p, e and x. There is none by what the table holds
@@ -203,7 +228,7 @@ impl Table {
             &choice.modes
         };
         check_size(orbits.len(), modes.len().max(strain.stored.len()))?;
-        let places: Vec<_> = places(modes, &strain.stored, self.field).collect();
+        let places = Places::new(modes, &strain.stored, self.field);
         let mut all = Amplitudes {
             modes: modes.to_vec(),
             ..Amplitudes::default()
@@ -213,12 +238,7 @@ impl Table {
             if !(size + error).is_finite() {
                 return Err(not_finite());
             }
-            all.values.push(
-                places
-                    .iter()
-                    .map(|(place, image)| image.of(stored[*place]))
-                    .collect(),
-            );
+            all.values.push(places.amplitudes(|place| stored[place]));
             all.errors.push(vec![error; modes.len()]);
             all.strain_errors
                 .extend(omitted.map(|omitted| omitted.hypot(error / size)));
@@ -241,7 +261,7 @@ impl Table {
         monitor: &dyn Monitor,
     ) -> Result<Inspiral, Error> {
         settings.check_for("an inspiral", super::inspiral::MOST_DIGITS)?;
-        let places = self.rate_places(settings)?;
+        let places = rate_places(&self.contents, settings)?;
         let start = orbit.to_f64();
         self.contents.locate(start, 0.0)?;
         let (rates, region) = (

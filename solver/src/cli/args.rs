@@ -156,6 +156,30 @@ impl TableCheck {
     }
 }
 
+/// A table that a command may take in place of the solver.
+#[derive(Args)]
+pub struct TableFlags {
+    /// Interpolate from this table, in place of solving each orbit
+    #[arg(long, value_name = "FILE.npz", value_hint = clap::ValueHint::FilePath, help_heading = "Tables")]
+    table: Option<String>,
+    #[command(flatten)]
+    check: TableCheck,
+}
+
+impl TableFlags {
+    pub fn by_key(&self) -> [(&'static str, &Option<String>); 1] {
+        [("table", &self.table)]
+    }
+
+    pub fn load(&self, job: &Job) -> Result<Option<Table>, Failure> {
+        (job.waveform
+            .table
+            .as_ref()
+            .map(|path| self.check.load(path, job)))
+        .transpose()
+    }
+}
+
 impl OutputFlags {
     pub fn format(&self) -> Format {
         (self.format).unwrap_or_else(|| Format::of_file(self.output.as_deref()))

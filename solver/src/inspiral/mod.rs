@@ -31,8 +31,8 @@ pub(crate) struct Limits {
 
 pub(crate) struct Evolved {
     pub path: Path,
-    /// The s of each point after the start, and the point.
-    pub points: Vec<(f64, Point)>,
+    /// Those after the start.
+    pub points: Vec<Point>,
     /// The fewest that any of their numbers has. Those of x count from 1.
     pub digits: f64,
 }
@@ -75,13 +75,13 @@ fn listed(path: Path, count: usize) -> Evolved {
     let duration = path.point(length, Held::Distance)[T].value;
     let share = |s: f64, time: f64| (s / length + time / duration) / 2.0;
     let inner = (1..count - 1).map(|step| path.reaching(step as f64 / (count - 1) as f64, &share));
-    let mut points: Vec<_> = inner.map(|s| (s, path.point(s, Held::Distance))).collect();
+    let mut points: Vec<_> = inner.map(|s| path.point(s, Held::Distance)).collect();
     let held = match path.end {
         End::Separatrix => Held::Distance,
         End::P => Held::Quantity(P),
         End::Duration => Held::Quantity(T),
     };
-    points.push((length, path.point(length, held)));
+    points.push(path.point(length, held));
     let digits = |point: &Point| {
         let [.., polar, azimuthal] = point.map(|own| Size::of(own.value));
         let mut scales = point.map(|own| Size::of(own.value));
@@ -95,7 +95,7 @@ fn listed(path: Path, count: usize) -> Evolved {
         shares.fold(Size::ZERO, Size::max).digits()
     };
     Evolved {
-        digits: (points.iter().map(|own| digits(&own.1))).fold(f64::INFINITY, f64::min),
+        digits: points.iter().map(digits).fold(f64::INFINITY, f64::min),
         path,
         points,
     }

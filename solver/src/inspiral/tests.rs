@@ -57,7 +57,7 @@ fn peters(e: f64) -> f64 {
 fn the_errors_cover_rates_that_are_as_wrong_as_they_may_be() {
     for (error, bias) in [(1e-5, [1.0, -1.0, 1.0]), (1e-9, [-1.0, 1.0, 1.0])] {
         let found = evolved([400.0, 0.9, 0.9], 20.0, &Newtonian { error, bias });
-        let [_, e, x, ..] = found.points.last().unwrap().1;
+        let [_, e, x, ..] = *found.points.last().unwrap();
         let excess = |e: f64| 400.0 * peters(e) / peters(0.9) - 20.0;
         let apart = excess(e.value) / (excess(e.value * 1.001) - excess(e.value)) * 0.001 * e.value;
         for (apart, own) in [(apart, e), (x.value - (0.9 - 380.0 * X_PER_P), x)] {
@@ -80,15 +80,13 @@ fn the_azimuthal_phase_turns_back_at_a_pole() {
     let before = evolved([30.0, 0.2, 5.0 * X_PER_P], 25.0, &rates)
         .points
         .pop()
-        .unwrap()
-        .1;
+        .unwrap();
     let after = evolved([25.0, before[1].value, -1e-13], 20.0, &rates)
         .points
         .pop()
-        .unwrap()
-        .1;
+        .unwrap();
     assert!(before[6].value > 0.0 && after[6].value < 0.0);
-    let end = whole.points.last().unwrap().1;
+    let end = whole.points.last().unwrap();
     for place in T..7 {
         let apart = before[place].value + after[place].value - end[place].value;
         assert!(

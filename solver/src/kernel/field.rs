@@ -4,12 +4,13 @@
 //! of the Teukolsky equation to the potential that observables are made from. A field that needs
 //! no Hertz potential makes that map the identity.
 
+use num_complex::Complex64;
 use selfforce_expressions::kernels::field_traits;
 use selfforce_expressions::{Catalogue, PerOrbit, Variant};
 
 use super::{program, run_cold};
-use crate::Error;
 use crate::number::{Arithmetic, Tracked};
+use crate::{Error, ModeIndex};
 
 /// The derivatives of a harmonic that the solver can take bound the spin weight.
 const MOST_SPIN_WEIGHT: f64 = 2.0;
@@ -74,8 +75,17 @@ impl Field {
     }
 
     /// The strain of the mode (−m, −k, −n) over the conjugate of that of (m, k, n).
-    pub fn mirror_sign(&self, l: u32, m: i32, k: i32) -> i32 {
+    fn mirror_sign(&self, l: u32, m: i32, k: i32) -> i32 {
         self.parity(l, m, k) * self.parity(0, m, 0)
+    }
+
+    /// That strain, from the mode's own.
+    pub fn mirror_image(
+        &self,
+        ModeIndex { l, m, k, .. }: ModeIndex,
+        strain: Complex64,
+    ) -> Complex64 {
+        strain.conj() * f64::from(self.mirror_sign(l, m, k))
     }
 
     /// How many degrees a sum up to `lmax` has.

@@ -4,8 +4,10 @@ use std::array::from_fn;
 
 use super::chart::{Chart, Place, Point};
 use super::jet::Jet;
-use super::series::Series;
+use super::patch::Patch;
+
 use super::weight::{Factors, Weight};
+use crate::chebyshev::add_multiple;
 
 /// A place outside the region is taken no further out than this, where the series still holds roughly.
 const FURTHEST: f64 = 1.02;
@@ -13,7 +15,8 @@ const FURTHEST: f64 = 1.02;
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Block {
     pub chart: Chart,
-    pub series: Series,
+    /// Those that contain a point add up there.
+    pub patches: Vec<Patch>,
     /// One for each function, or one for them all. They then share the root sum square of their errors.
     pub groups: Vec<Group>,
 }
@@ -57,9 +60,45 @@ impl Chart {
 }
 
 impl Block {
+    fn around(&self, point: Point) -> impl Iterator<Item = &Patch> {
+        self.patches
+            .iter()
+            .filter(move |own| own.cell.contains(point))
+    }
+
+    pub fn function_count(&self) -> usize {
+        self.patches[0].series.function_count()
+    }
+
+    /// Each function over its weight, or the derivative of that by one coordinate.
+    pub fn at(&self, point: Point, by: Option<usize>) -> Vec<f64> {
+        let mut sums = vec![0.0; self.function_count()];
+        self.around(point)
+            .for_each(|patch| add_multiple(&mut sums, 1.0, &patch.at(point, by)));
+        sums
+    }
+
+    /// The first of those at many points. It is quicker if there are many functions.
+    pub fn at_each(&self, points: &[Point]) -> Vec<Vec<f64>> {
+        let mut sums = vec![vec![0.0; self.function_count()]; points.len()];
+        for Patch { cell, series } in &self.patches {
+            let within = sums
+                .iter_mut()
+                .zip(points)
+                .filter(|own| cell.contains(*own.1));
+            let (sums, points): (Vec<_>, Vec<_>) = within
+                .map(|(sums, &point)| (sums, cell.inward(point)))
+                .unzip();
+            for (sums, values) in sums.into_iter().zip(series.at_each(&points)) {
+                add_multiple(sums, 1.0, &values);
+            }
+        }
+        sums
+    }
+
     /// The first function, for a block that has no weight.
     pub fn plain(&self, place: Place) -> f64 {
-        self.series.at(
+        self.at(
             within_reach(self.chart.point(place.map(Jet::constant))),
             None,
         )[0]
@@ -69,20 +108,21 @@ impl Block {
     pub fn jets(&self, site: &Site) -> Vec<(Jet, [f64; 4])> {
         let point = site.point();
         let mut series: Vec<Jet> = self
-            .series
             .at(point, None)
             .into_iter()
             .map(Jet::constant)
             .collect();
-        // By the inequalities of Bernstein and Markov, for an error of the next degree.
+
         let mut steepness = [0.0; 4];
         for axis in (0..4).filter(|&axis| self.chart.varies()[axis]) {
             let coordinate = site.coordinates[axis];
-            for (sum, slope) in series.iter_mut().zip(self.series.at(point, Some(axis))) {
+            for (sum, slope) in series.iter_mut().zip(self.at(point, Some(axis))) {
                 *sum = *sum + coordinate.through(0.0, slope);
             }
-            let degree = f64::from(self.series.highest()[axis]) + 1.0;
-            let most = degree * (1.0 - point[axis].powi(2)).max(degree.powi(-2)).powf(-0.5);
+            let most = self
+                .around(point)
+                .map(|own| own.steepness(point, axis))
+                .fold(0.0, f64::max);
             steepness = from_fn(|by| steepness[by] + most * coordinate.gradient[by].abs());
         }
         let weighted = |(series, group): (Jet, &Group)| {

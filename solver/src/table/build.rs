@@ -1,30 +1,33 @@
 //! Builds a table: surveys its region, forecasts the work, and grows each layer.
 
-use std::cell::Cell;
-use std::f64::consts::FRAC_1_SQRT_2;
-
 use super::block::{Block, Group};
 use super::chart::{Chart, E, Point};
-use super::layer::{Fitted, Layer, Obstacle, Scaled};
+use super::layer::{Layer, Obstacle, Scaled};
+use super::patchwork::{Covered, Patchwork};
 use super::samples::{Quantity, Sample, Sampler, Solved, Workers};
 use super::survey::{Scale, Separatrix, Survey};
 use super::{Contents, Region, Strain};
-
 use crate::values::error::TIME_ADVICE;
 use crate::values::waveform::{canonical, with_images};
 use crate::{Error, ModeChoice, ModeIndex, Monitor, margins};
 
-/// The error of a node over that of the table, since interpolation amplifies noise. The low degrees
-/// have more nodes, and so more of that.
-const NODE_SHARE: f64 = 0.15;
-const LOW_NODE_SHARE: f64 = 0.06;
-/// The checks of a layer for each axis that varies. Those of the low degrees are cheap.
+/// The error of a node over that of its part. It adds to that, and interpolation amplifies noise.
+const NODE_SHARE: f64 = 0.2;
+/// The shares of the error for the low, the middle and the high degrees. They are independent, and add
+/// in quadrature.
+const BAND_SHARES: [f64; 3] = [0.74, 0.42, 0.52];
+/// The least checks of a layer for each axis that varies, and of one that may hide ripples.
 const CHECKS_PER_AXIS: usize = 16;
-const LOW_CHECKS_PER_AXIS: usize = 64;
+const RIPPLE_CHECKS_PER_AXIS: usize = 32;
 /// The share of the strain's tolerance for the modes that are left out. The errors add in quadrature.
 const OMITTED_SHARE: f64 = 0.7;
-/// The work is forecast once each layer has this share of its digits.
-const PILOT_SHARE: f64 = 0.45;
+/// The terms for a cell that has ripples, if two, three or four axes vary. With fewer, the smooth part
+/// costs more in the halves than the ripples do in the whole.
+const CELL_BUDGETS: [usize; 3] = [1500, 6000, 24_000];
+/// At spin 0.9 the strongest ripples fall by about so many digits from one degree to the next.
+const RIPPLE_DIGITS_PER_DEGREE: u32 = 2;
+/// With fewer digits, bands would cost more than they save.
+const LEAST_RIPPLED_DIGITS: u32 = 4;
 /// Shards reach so much further than the forecast, since what they miss is left to one run.
 const SHARD_GENEROSITY: f64 = 1.1;
 /// A shard holds the results of no more samples at once.
@@ -45,9 +48,9 @@ pub(crate) struct Plan<'a> {
     pub shard: Option<(usize, usize)>,
 }
 
-/// A layer, and how its points are solved.
+/// Some functions that are interpolated together, and how their points are solved.
 struct Part<'a> {
-    layer: Layer,
+    patchwork: Patchwork,
     source: Source<'a>,
 }
 
@@ -63,13 +66,13 @@ struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    fn part(self, allowed: f64, checks_per_axis: usize) -> Part<'a> {
-        let (shape, checks) = (
-            [self.scales.len(), self.width()],
-            checks_per_axis * self.chart.axis_count(),
-        );
+    fn part(self, allowed: f64, checks_per_axis: usize, budget: Option<usize>) -> Part<'a> {
+        let shape = [self.scales.len(), self.width()];
+        let checks = checks_per_axis * self.chart.axis_count();
+        let mut layer = Layer::new(self.chart.varies(), shape, allowed, checks);
+        layer.budget = budget;
         Part {
-            layer: Layer::new(self.chart.varies(), shape, allowed, checks),
+            patchwork: Patchwork::new(layer),
             source: self,
         }
     }
@@ -135,22 +138,20 @@ impl<'a> Source<'a> {
         Ok(solved.into_iter().zip(points).map(scaled).collect())
     }
 
-    fn seconds_left(&self, layer: &Layer) -> f64 {
-        self.survey
-            .sampler
-            .seconds_for(self.quantity, layer.forecast(1.0).len())
+    fn seconds_for(&self, points: usize) -> f64 {
+        self.survey.sampler.seconds_for(self.quantity, points)
     }
 
-    fn block(&self, fitted: &Fitted) -> Block {
-        let group = |(scale, &error): (&Scale, &f64)| Group {
+    fn block(&self, covered: Covered) -> Block {
+        let group = |(scale, error): (&Scale, f64)| Group {
             weight: scale.weight,
             error,
             floor: f64::from(scale.changes_sign),
         };
         Block {
             chart: self.chart,
-            series: fitted.series.clone(),
-            groups: self.scales.iter().zip(&fitted.errors).map(group).collect(),
+            patches: covered.patches,
+            groups: self.scales.iter().zip(covered.errors).map(group).collect(),
         }
     }
 }
@@ -180,33 +181,31 @@ pub(crate) fn build(
         .map(|choice| Chosen::new(choice, plan, &survey))
         .transpose()?;
     let allowed = 10_f64.powi(-(plan.digits as i32)) / margins::ROUNDING;
-    let mut parts = observable_parts(&survey, &scales, allowed, plan.has_waves);
+    let mut parts = observable_parts(&survey, &scales, allowed, plan);
     parts.extend(chosen.as_ref().map(|chosen| chosen.part(&survey)));
-    let Some(mut fitted) = grow(&mut parts, &sampler, plan)? else {
+    let Some(mut blocks) = grow(parts, &sampler, plan)? else {
         return Ok(None);
     };
 
     let mut shortfalls = Vec::new();
-    let strain = chosen
-        .as_ref()
-        .zip(parts.last())
-        .and_then(|(chosen, part)| {
-            let fitted = fitted.pop()?;
-            let strain = chosen.strain(part.source.block(&fitted));
-            if strain.block.groups[0]
-                .error
-                .hypot(chosen.omitted.unwrap_or(0.0))
-                > chosen.tolerance
-            {
-                shortfalls.push(format!("the amplitudes: {}", advice(fitted.obstacle)));
-            }
-            Some(strain)
-        });
-    let mut block = parts[0].source.block(&fitted[0]);
-    for more in &fitted[1..] {
-        block.series = block.series.plus(&more.series);
-        (block.groups.iter_mut().zip(&more.errors))
-            .for_each(|(group, &error)| group.error = group.error.hypot(error));
+    let strain = chosen.as_ref().and_then(|chosen| {
+        let (block, obstacle) = blocks.pop()?;
+        let strain = chosen.strain(block);
+        if strain.block.groups[0]
+            .error
+            .hypot(chosen.omitted.unwrap_or(0.0))
+            > chosen.tolerance
+        {
+            shortfalls.push(format!("the amplitudes: {}", advice(obstacle)));
+        }
+        Some(strain)
+    });
+    let (mut block, mut obstacle) = blocks.remove(0);
+    for (more, its_obstacle) in blocks {
+        block.patches.extend(more.patches);
+        (block.groups.iter_mut().zip(more.groups))
+            .for_each(|(group, more)| group.error = group.error.hypot(more.error));
+        obstacle = obstacle.or(its_obstacle);
     }
     let short = names
         .iter()
@@ -214,7 +213,6 @@ pub(crate) fn build(
         .filter(|own| own.1.error > allowed);
     let short: Vec<&str> = short.map(|own| own.0.as_str()).collect();
     if !short.is_empty() {
-        let obstacle = fitted.iter().find_map(|own| own.obstacle);
         shortfalls.push(format!("{}: {}", short.join(", "), advice(obstacle)));
     }
     Ok(Some(Contents {
@@ -229,59 +227,57 @@ pub(crate) fn build(
     }))
 }
 
-/// The layers whose sum is the observables. Those of the waves ripple as the modes of an eccentric
-/// orbit pass the hole's resonances. The low degrees carry nearly all of that and are cheap, so they
-/// get a finer grid of their own.
+/// The parts whose sum is the observables. Those of the waves ripple as the modes of an eccentric
+/// orbit pass the hole's resonances. The lower degrees ripple more and cost less, so each band of
+/// them gets grids of its own.
 fn observable_parts<'a>(
     survey: &'a Survey<'a>,
     scales: &'a [Scale],
     allowed: f64,
-    has_waves: bool,
+    plan: &Plan<'_>,
 ) -> Vec<Part<'a>> {
-    let source = |quantity, share: f64| Source {
-        survey,
-        chart: survey.chart,
-        quantity,
-        node_error: share * allowed,
-
-        scales,
-        modes: &[],
+    let budget = (survey.chart.axis_count().checked_sub(2)).map(|own| CELL_BUDGETS[own]);
+    let part = |quantity, share: f64| {
+        let source = Source {
+            survey,
+            chart: survey.chart,
+            quantity,
+            node_error: NODE_SHARE * share * allowed,
+            scales,
+            modes: &[],
+        };
+        match quantity {
+            Quantity::Band(_, Some(_)) => {
+                source.part(share * allowed, RIPPLE_CHECKS_PER_AXIS, budget)
+            }
+            _ => source.part(share * allowed, CHECKS_PER_AXIS, None),
+        }
     };
-    let (low, whole) = (
-        source(Quantity::Band(0, Some(4)), LOW_NODE_SHARE),
-        source(Quantity::Whole, NODE_SHARE),
-    );
-    if !has_waves || survey.chart.bounds[E][1] == 0.0 {
-        return vec![whole.part(allowed, CHECKS_PER_AXIS)];
+    if !plan.has_waves || plan.digits < LEAST_RIPPLED_DIGITS || survey.chart.bounds[E][1] == 0.0 {
+        return vec![part(Quantity::Whole, 1.0)];
     }
-    // The errors of the two are independent, and add in quadrature.
-    let (high, allowed) = (
-        Source {
-            quantity: Quantity::Band(5, None),
-            ..whole
-        },
-        allowed * FRAC_1_SQRT_2,
-    );
-    vec![
-        low.part(allowed, LOW_CHECKS_PER_AXIS),
-        high.part(allowed, CHECKS_PER_AXIS),
-    ]
+    let low = plan.digits.div_ceil(RIPPLE_DIGITS_PER_DEGREE);
+    let middle = 2 * low + 1;
+    let bands = [(0, Some(low)), (low + 1, Some(middle)), (middle + 1, None)];
+    let band = |((lowest, highest), share)| part(Quantity::Band(lowest, highest), share);
+    bands.into_iter().zip(BAND_SHARES).map(band).collect()
 }
 
-/// Explores the layers, and finishes them if their forecast allows.
+/// A part's functions, and what kept them from their goal.
+type Grown = (Block, Option<Obstacle>);
+
+/// Explores the parts, and finishes them if their forecast allows.
 fn grow(
-    parts: &mut [Part<'_>],
+    mut parts: Vec<Part<'_>>,
     sampler: &Sampler<'_>,
     plan: &Plan<'_>,
-) -> Result<Option<Vec<Fitted>>, Error> {
+) -> Result<Option<Vec<Grown>>, Error> {
     let has_time = || sampler.seconds_spent() < 3600.0 * plan.hours;
-    for Part { layer, source } in parts.iter_mut() {
-        layer.explore(PILOT_SHARE, &|points| source.solve(points), &has_time)?;
+    for Part { patchwork, source } in &mut parts {
+        patchwork.explore(&|points| source.solve(points), &has_time)?;
     }
-    let left: Vec<f64> = parts
-        .iter()
-        .map(|own| own.source.seconds_left(&own.layer))
-        .collect();
+    let left = |own: &Part<'_>| own.source.seconds_for(own.patchwork.forecast(1.0).len());
+    let left: Vec<f64> = parts.iter().map(left).collect();
     let hours = (sampler.seconds_spent() + left.iter().sum::<f64>()) / 3600.0;
     if hours > plan.hours {
         return Err(Error::InvalidInput(format!(
@@ -291,13 +287,15 @@ fn grow(
     } else if let Some(shard) = plan.shard {
         return solve_share(parts, sampler, shard).map(|()| None);
     }
-    let finish = |(place, Part { layer, source }): (usize, &mut Part<'_>)| {
+    let finish = |(place, Part { patchwork, source }): (usize, Part<'_>)| {
         let later: f64 = left[place + 1..].iter().sum();
-        let report = |layer: &Layer| sampler.expect(source.seconds_left(layer) + later);
-        layer.finish(&|points| source.solve(points), &has_time, &report)
+        let report = |points: usize| sampler.expect(source.seconds_for(points) + later);
+        let covered = patchwork.finish(&|points| source.solve(points), &has_time, &report)?;
+        let obstacle = covered.obstacle;
+        Ok((source.block(covered), obstacle))
     };
     parts
-        .iter_mut()
+        .into_iter()
         .enumerate()
         .map(finish)
         .collect::<Result<_, _>>()
@@ -314,32 +312,24 @@ fn advice(obstacle: Option<Obstacle>) -> String {
     }
 }
 
-/// Follows the layers as far as earlier shards have solved them, and solves this shard's part of
+/// Follows the parts as far as earlier shards have solved them, and solves this shard's part of
 /// what they are then expected to need.
 fn solve_share(
-    parts: &mut [Part<'_>],
+    parts: Vec<Part<'_>>,
     sampler: &Sampler<'_>,
     (index, count): (usize, usize),
 ) -> Result<(), Error> {
     let mut shares = Vec::new();
-    for Part { layer, source } in parts {
-        let is_stuck = Cell::new(false);
-        let recall = |points: &[Point]| {
-            is_stuck.set(!sampler.knows(&source.samples(points), source.modes));
-            if is_stuck.get() {
-                Err(Error::Cancelled)
-            } else {
-                source.solve(points)
-            }
-        };
-        match layer.finish(&recall, &|| true, &|_| ()) {
-            Err(_) if is_stuck.get() => {
-                let mut samples = source.samples(&layer.forecast(SHARD_GENEROSITY));
-                Sampler::share(&mut samples, index, count);
-                shares.push((samples, source.quantity, source.modes));
-            }
-            finished => drop(finished?),
-        }
+    for Part {
+        mut patchwork,
+        source,
+    } in parts
+    {
+        let knows = |points: &[Point]| sampler.knows(&source.samples(points), source.modes);
+        patchwork.catch_up(&|points| source.solve(points), &knows)?;
+        let mut samples = source.samples(&patchwork.forecast(SHARD_GENEROSITY));
+        Sampler::share(&mut samples, index, count);
+        shares.push((samples, source.quantity, source.modes));
     }
     sampler.expect(
         shares
@@ -409,13 +399,16 @@ impl Chosen {
             scales: &self.scales,
             modes: &self.stored,
         };
-        source.part(allowed, CHECKS_PER_AXIS)
+        source.part(allowed, CHECKS_PER_AXIS, None)
     }
 
     fn strain(&self, mut block: Block) -> Strain {
         // The roundings are independent, and each has the variance 1/12. A step that is a power of
         // two leaves bytes that compress well.
-        let (coefficients, error) = (&mut block.series.coefficients, &mut block.groups[0].error);
+        let (coefficients, error) = (
+            &mut block.patches[0].series.coefficients,
+            &mut block.groups[0].error,
+        );
         let step = 0.5 * ROUNDING_SHARE * *error * (12.0 / coefficients.len() as f64).sqrt();
         let step = step.log2().floor().exp2();
         if step > 0.0 {

@@ -5,6 +5,7 @@ use std::io;
 use super::block::{Block, Group};
 use super::chart::Chart;
 use super::npz::{Reader, Writer};
+use super::patch::{Cell, Patch};
 use super::region::{AXES, Region};
 use super::series::Series;
 use super::weight::Weight;
@@ -14,27 +15,92 @@ use crate::{Error, MAX_DIGITS, MAX_LMAX, ModeIndex};
 
 /// The first array, which holds the version of the format.
 const MARK: &str = "selfforce_table";
-const FORMAT_VERSION: i64 = 1;
+const FORMAT_VERSION: i64 = 2;
+/// It had no `cells` and `lengths`.
+const ONE_CELL_VERSION: i64 = 1;
 const SEPARATRIX: &str = "separatrix_";
 const AMPLITUDE: &str = "amplitude_";
 /// No weight has a greater power of anything.
 const MOST_POWER: f64 = 1e4;
 
-fn write_block(out: &mut Writer, prefix: &str, block: &Block) -> io::Result<()> {
-    let (series, groups) = (&block.series, &block.groups);
-    let (terms, name) = (series.degrees().len(), |own: &str| format!("{prefix}{own}"));
-    let degrees: Vec<i32> = series
-        .degrees()
+fn write_patches(out: &mut Writer, prefix: &str, block: &Block) -> io::Result<()> {
+    let (patches, name) = (&block.patches, |own: &str| format!("{prefix}{own}"));
+    let cells = Vec::from_iter(patches.iter().flat_map(|own| own.cell.0).flatten());
+    out.numbers(&name("cells"), &[patches.len(), 4, 2], &cells)?;
+    let lengths = Vec::from_iter(patches.iter().map(|own| own.series.degrees().len() as i64));
+    out.numbers(&name("lengths"), &[patches.len()], &lengths)?;
+    let degrees = patches
         .iter()
-        .flatten()
-        .map(|&own| own.into())
-        .collect();
+        .flat_map(|own| own.series.degrees())
+        .flatten();
+    let degrees: Vec<i32> = degrees.map(|&own| own.into()).collect();
+    let (terms, functions) = (degrees.len() / 4, block.function_count());
     out.numbers(&name("degrees"), &[terms, 4], &degrees)?;
-    out.numbers(
+    let row = |function| patches.iter().flat_map(move |own| own.series.of(function));
+    let coefficients: Vec<f64> = (0..functions).flat_map(row).copied().collect();
+    out.numbers(&name("coefficients"), &[functions, terms], &coefficients)
+}
+
+fn read_patches(file: &mut Reader, prefix: &str, functions: usize) -> Result<Vec<Patch>, String> {
+    let name = |own: &str| format!("{prefix}{own}");
+    let degrees: Vec<i32> = file.array(&name("degrees"), &[None, Some(4)])?;
+    let degrees: Option<Vec<u8>> = degrees.into_iter().map(|own| own.try_into().ok()).collect();
+    let degrees = degrees.map_or(Vec::new(), |own| own.as_chunks().0.to_vec());
+    let coefficients = file.finite(
         &name("coefficients"),
-        &[series.function_count(), terms],
-        &series.coefficients,
+        &[Some(functions), Some(degrees.len())],
     )?;
+    let (ends, lengths) = match file.one::<i64>(MARK)? {
+        ONE_CELL_VERSION => (Cell::WHOLE.0.concat(), vec![degrees.len() as i64]),
+        _ => {
+            let ends = file.finite(&name("cells"), &[None, Some(4), Some(2)])?;
+            let lengths = file.array(&name("lengths"), &[Some(ends.len() / 8)])?;
+            (ends, lengths)
+        }
+    };
+    let mut end: usize = 0;
+    let patch = |(&ends, length): (&[[f64; 2]; 4], i64)| {
+        let terms = end..end.checked_add(length.try_into().ok()?)?;
+        end = terms.end;
+        let own = degrees.get(terms.clone()).filter(|own| !own.is_empty())?;
+        let rows = coefficients.chunks_exact(degrees.len());
+        let series = Series::new(
+            own.to_vec(),
+            rows.flat_map(|row| &row[terms.clone()]).copied().collect(),
+        )?;
+        let is_cell = ends
+            .iter()
+            .all(|&[low, high]| -1.0 <= low && low < high && high <= 1.0);
+        is_cell.then_some(Patch {
+            cell: Cell(ends),
+            series,
+        })
+    };
+    let patches: Option<Vec<_>> = ends
+        .as_chunks()
+        .0
+        .as_chunks()
+        .0
+        .iter()
+        .zip(lengths)
+        .map(patch)
+        .collect();
+    let share = |own: &Patch| {
+        (0..4)
+            .map(|axis| own.cell.half_width(axis))
+            .product::<f64>()
+    };
+    let covers = |patches: &Vec<Patch>| {
+        let times: f64 = patches.iter().map(share).sum();
+        end == degrees.len() && times >= 1.0 && times.fract() == 0.0
+    };
+    (patches.filter(covers))
+        .ok_or_else(|| format!("`{}` or their cells are out of order", name("degrees")))
+}
+
+fn write_block(out: &mut Writer, prefix: &str, block: &Block) -> io::Result<()> {
+    let (groups, name) = (&block.groups, |own: &str| format!("{prefix}{own}"));
+    write_patches(out, prefix, block)?;
     let weight = |Group { weight, .. }: &Group| {
         [
             &[weight.factor][..],
@@ -68,14 +134,6 @@ fn read_block(
     [functions, groups]: [usize; 2],
 ) -> Result<Block, String> {
     let name = |own: &str| format!("{prefix}{own}");
-    let degrees: Vec<i32> = file.array(&name("degrees"), &[None, Some(4)])?;
-    let degrees: Option<Vec<u8>> = degrees.into_iter().map(|own| own.try_into().ok()).collect();
-    let degrees = degrees.map_or(Vec::new(), |own| own.as_chunks().0.to_vec());
-    let coefficients = file.finite(
-        &name("coefficients"),
-        &[Some(functions), Some(degrees.len())],
-    )?;
-    let series = Series::new(degrees, coefficients);
     let weights = file.finite(&name("weights"), &[Some(groups), Some(8)])?;
     let errors = file.finite(&name("errors"), &[Some(groups)])?;
     let floors = file.finite(&name("floors"), &[Some(groups)])?;
@@ -109,7 +167,7 @@ fn read_block(
         .collect();
     Ok(Block {
         chart,
-        series: series.ok_or_else(|| format!("`{}` are out of order", name("degrees")))?,
+        patches: read_patches(file, prefix, functions)?,
         groups: groups
             .ok_or_else(|| format!("`{}` or their errors are out of range", name("weights")))?,
     })
@@ -208,9 +266,9 @@ impl Contents {
                 .ok_or_else(foreign)?,
         };
         match file.one::<i64>(MARK).map_err(damaged)? {
-            FORMAT_VERSION => Self::read(&mut file).map_err(damaged),
+            ONE_CELL_VERSION..=FORMAT_VERSION => Self::read(&mut file).map_err(damaged),
             found => Err(Error::InvalidInput(format!(
-                "the table's format has the version {found}, and this program reads {FORMAT_VERSION}"
+                "the table's format has the version {found}, and this program reads up to {FORMAT_VERSION}"
             ))),
         }
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::PI;
 
 use super::chart::Point;
-use super::leja::{self, EDGES, MOST_DEGREE, Terms};
+use super::leja::{self, MOST_DEGREE, Terms};
 use super::series::{Degrees, Series};
 use crate::chebyshev::add_multiple;
 use crate::{Error, margins};
@@ -13,6 +13,8 @@ use crate::{Error, margins};
 /// The first terms are those up to this total degree.
 const FIRST_DEGREE: u8 = 2;
 const MOST_TERMS: usize = 60_000;
+/// The work is forecast once a layer has this share of its digits.
+const PILOT_SHARE: f64 = 0.45;
 /// The most values in all, which then take 1.6 GB, and are copied twice.
 const MOST_VALUES: usize = 200_000_000;
 /// The threshold falls by this factor at a time, and by at least the second once the error is judged.
@@ -23,6 +25,11 @@ const ERROR_OVER_THRESHOLD: f64 = 5.0;
 const LEAST_ERROR_OVER_THRESHOLD: f64 = 0.5;
 /// Surpluses below this share of the nodes' own errors are noise.
 const NOISE_SHARE: f64 = 0.1;
+/// A layer has a check for so many terms, and no fewer than it was given.
+const TERMS_PER_CHECK: usize = 6;
+/// One that may give up does not before it has this share of the terms that it may have. Until then its
+/// smooth part hides how fast the rest converges.
+const PATIENCE: f64 = 0.2;
 /// The last terms are summed at so many points, or at fewer if that would exceed the second in values.
 const PROBES: usize = 1024;
 const PROBED_VALUES: usize = 2_000_000;
@@ -43,17 +50,16 @@ pub(super) type Solve<'a> = &'a dyn Fn(&[Point]) -> Result<Vec<Scaled>, Error>;
 pub(super) fn scattered(from: usize, count: usize) -> Vec<Point> {
     let coordinate = |place: usize, axis: usize| {
         let share = (0.5 + (place + 1) as f64 / GOLDEN.powi(axis as i32 + 1)).fract();
-        EDGES[axis] * (PI * share).cos()
+        leja::within_edges(axis, (PI * share).cos())
     };
     (from..from + count)
         .map(|place| from_fn(|axis| coordinate(place, axis)))
         .collect()
 }
 
-pub(super) fn corners(varies: [bool; 4], edges: Point) -> Vec<Point> {
+pub(super) fn corners(varies: [bool; 4], edges: [[f64; 2]; 4]) -> Vec<Point> {
     let is_distinct = |bits: &usize| (0..4).all(|axis| varies[axis] || bits >> axis & 1 == 0);
-    let corner =
-        |bits: usize| from_fn(|axis| edges[axis] * if bits >> axis & 1 == 0 { -1.0 } else { 1.0 });
+    let corner = |bits: usize| from_fn(|axis| edges[axis][bits >> axis & 1]);
     (0..16).filter(is_distinct).map(corner).collect()
 }
 
@@ -62,7 +68,7 @@ pub(super) fn sizes(values: &[f64], width: usize) -> impl Iterator<Item = f64> {
     (values.chunks(width)).map(|group| group.iter().map(|own| own * own).sum::<f64>().sqrt())
 }
 
-fn raise(greatest: &mut [f64], sizes: impl Iterator<Item = f64>) {
+pub(super) fn raise(greatest: &mut [f64], sizes: impl Iterator<Item = f64>) {
     (greatest.iter_mut().zip(sizes)).for_each(|(greatest, own)| *greatest = greatest.max(own));
 }
 
@@ -72,6 +78,8 @@ pub(super) enum Obstacle {
     Noise,
     Size,
     Time,
+    /// It is expected to need more terms than its `budget`.
+    Budget,
 }
 
 pub(super) struct Layer {
@@ -80,7 +88,9 @@ pub(super) struct Layer {
     width: usize,
     /// The error to reach. The surpluses and the threshold are in units of it.
     allowed: f64,
-    check_count: usize,
+    least_checks: usize,
+    /// It gives up once it is expected to need more terms.
+    pub budget: Option<usize>,
     values: Terms,
     /// For each term, the largest surplus of a group.
     surpluses: BTreeMap<Degrees, f64>,
@@ -100,24 +110,50 @@ pub(super) struct Fitted {
 }
 
 impl Layer {
-    /// It has so many groups of so many functions. Its error will be checked at `check_count` points.
+    /// It has so many groups of so many functions. Its error will be checked at `least_checks` points or more.
     pub fn new(
         varies: [bool; 4],
         [groups, width]: [usize; 2],
         allowed: f64,
-        check_count: usize,
+        least_checks: usize,
     ) -> Self {
         Self {
             varies,
             width,
             allowed,
-            check_count,
+            least_checks,
+            budget: None,
             values: Terms::new(),
             surpluses: BTreeMap::new(),
             threshold: allowed.recip(),
             noise: vec![0.0; groups],
             checks: Vec::new(),
         }
+    }
+
+    /// One like it, with no terms yet.
+    pub fn emptied(&self) -> Self {
+        let shape = [self.noise.len(), self.width];
+        Self {
+            budget: self.budget,
+            ..Self::new(self.varies, shape, self.allowed, self.least_checks)
+        }
+    }
+
+    /// The checks that it lacks, once it has so many terms.
+    fn missing_checks(&self, terms: usize) -> Vec<Point> {
+        let (count, known) = (
+            self.least_checks.max(terms / TERMS_PER_CHECK),
+            self.checks.len(),
+        );
+        scattered(known, count.saturating_sub(known))
+    }
+
+    /// Where ripples hold it back, its terms grow about as the inverse root of its error.
+    fn exceeds_budget(&self, terms: usize) -> bool {
+        let (terms, growth) = (terms as f64, (2.0 * self.threshold).max(1.0).sqrt());
+        self.budget
+            .is_some_and(|most| terms * growth.min(PATIENCE.recip()) > most as f64)
     }
 
     fn in_units(&self, sizes: impl Iterator<Item = f64>) -> f64 {
@@ -185,6 +221,8 @@ impl Layer {
                 && (count > MOST_TERMS || count * self.function_count() > MOST_VALUES)
             {
                 return Ok(Some(Obstacle::Size));
+            } else if self.exceeds_budget(count) {
+                return Ok(Some(Obstacle::Budget));
             }
             let nodes: Vec<Point> = wanted.iter().map(|&own| leja::node(own)).collect();
             for (degrees, found) in wanted.into_iter().zip(solve(&nodes)?) {
@@ -201,17 +239,15 @@ impl Layer {
         }
     }
 
-    /// Goes this share of the way, in digits, from the first term to the last.
-    pub fn explore(
-        &mut self,
-        share: f64,
-        solve: Solve,
-        has_time: &dyn Fn() -> bool,
-    ) -> Result<(), Error> {
-        self.settle(solve, has_time)?;
-        self.threshold =
-            (self.largest() * ERROR_OVER_THRESHOLD).powf(1.0 - share) / ERROR_OVER_THRESHOLD;
-        self.settle(solve, has_time).map(drop)
+    /// Grows it far enough for a forecast, unless it has begun to grow already.
+    pub fn explore(&mut self, solve: Solve, has_time: &dyn Fn() -> bool) -> Result<(), Error> {
+        if self.values.is_empty() {
+            self.settle(solve, has_time)?;
+            self.threshold = (self.largest() * ERROR_OVER_THRESHOLD).powf(1.0 - PILOT_SHARE)
+                / ERROR_OVER_THRESHOLD;
+            self.settle(solve, has_time)?;
+        }
+        Ok(())
     }
 
     fn largest(&self) -> f64 {
@@ -229,7 +265,7 @@ impl Layer {
         let shrunk = |own: Degrees| own.map(|degree| (f64::from(degree) / growth).round() as u8);
         let mut terms = self.missing_within(&|degrees| self.values.contains_key(&shrunk(degrees)));
         terms.extend(self.wanted());
-        let checks = scattered(0, self.check_count - self.checks.len());
+        let checks = self.missing_checks(self.values.len() + terms.len());
         terms.into_iter().map(leja::node).chain(checks).collect()
     }
 
@@ -244,10 +280,10 @@ impl Layer {
             }
         }
         let mut probes = scattered(
-            self.check_count,
+            self.checks.len(),
             PROBES.min(PROBED_VALUES / self.function_count()),
         );
-        probes.extend(corners(self.varies, [1.0; 4]));
+        probes.extend(corners(self.varies, [[-1.0, 1.0]; 4]));
         let mut errors = vec![0.0; self.noise.len()];
         for values in leja::series(last).at_each(&probes) {
             raise(
@@ -256,11 +292,13 @@ impl Layer {
             );
         }
         let (series, points) = (leja::series(surpluses), scattered(0, self.checks.len()));
+        let axes = self.varies.iter().filter(|&&own| own).count();
+        let margin = margins::table_check(points.len() as f64 / axes.max(1) as f64);
         for (mut misses, check) in series.at_each(&points).zip(&self.checks) {
             add_multiple(&mut misses, -1.0, &check.values);
             raise(
                 &mut errors,
-                sizes(&misses, self.width).map(|own| own * margins::TABLE_CHECK),
+                sizes(&misses, self.width).map(|own| own * margin),
             );
         }
         add_multiple(&mut errors, 1.0, &self.noise);
@@ -285,9 +323,8 @@ impl Layer {
             obstacle = obstacle.or((self.threshold <= floor).then_some(Obstacle::Noise));
             let mut step = STEP;
             if obstacle.is_some() || self.threshold * LEAST_ERROR_OVER_THRESHOLD <= 1.0 {
-                if self.checks.is_empty() {
-                    self.checks = solve(&scattered(0, self.check_count))?;
-                }
+                self.checks
+                    .extend(solve(&self.missing_checks(self.values.len()))?);
                 let is_full = self.values.keys().all(|&own| self.has_all_neighbours(own));
                 let fitted = self.judged(obstacle.or(is_full.then_some(Obstacle::Size)));
                 let excess = self.in_units(fitted.errors.iter().copied());

@@ -14,7 +14,12 @@ pub(super) const MOST_DEGREE: u8 = 127;
 const COUNT: usize = MOST_DEGREE as usize + 1;
 /// No node lies further out on each axis. On an edge an observable may vanish with its weight, and
 /// near e = 0 it may need wide numbers.
-pub(super) const EDGES: Point = [0.9999, 0.997, 0.9999, 1.0];
+pub(super) const EDGES: [[f64; 2]; 4] = [
+    [-0.9999, 0.9999],
+    [-0.997, 1.0],
+    [-0.9999, 0.9999],
+    [-1.0, 1.0],
+];
 /// The nodes are chosen among so many. The first is off the centre, where symmetry would hide terms.
 const CANDIDATES: usize = 4096;
 const FIRST: f64 = 0.1;
@@ -29,12 +34,18 @@ struct Leja {
     to_chebyshev: Matrix,
 }
 
-static LEJA: LazyLock<[Leja; 4]> = LazyLock::new(|| EDGES.map(leja));
+static LEJA: LazyLock<[Leja; 4]> = LazyLock::new(|| std::array::from_fn(leja));
 
-fn leja(edge: f64) -> Leja {
+/// Shrinks the interval from −1 to 1 to the edges of an axis.
+pub(super) fn within_edges(axis: usize, u: f64) -> f64 {
+    let [low, high] = EDGES[axis];
+    (high + low + u * (high - low)) / 2.0
+}
+
+fn leja(axis: usize) -> Leja {
     // Each node is where the product of the distances to the earlier ones is greatest.
     let mut candidates: Vec<_> = chebyshev::nodes(CANDIDATES)
-        .map(|u| (edge * u, 1.0_f64))
+        .map(|u| (within_edges(axis, u), 1.0_f64))
         .collect();
     let mut nodes = vec![FIRST];
     while nodes.len() < COUNT {

@@ -3,8 +3,8 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `chart`, `weight` | The coordinates and the scale in which a function is nearly a polynomial |
-//! | `series`, `block` | Evaluating one |
-//! | `leja`, `layer` | Interpolating one, on a grid that grows until its error is small |
+//! | `series`, `patch`, `block` | Evaluating one |
+//! | `leja`, `layer`, `patchwork` | Interpolating one, on grids that grow until their error is small |
 //! | `samples`, `survey`, `build` | Which orbits are solved, and where |
 //! | `file`, `npz` | Storing it |
 
@@ -16,6 +16,8 @@ mod jet;
 mod layer;
 mod leja;
 mod npz;
+mod patch;
+mod patchwork;
 mod region;
 mod samples;
 mod series;
@@ -148,7 +150,7 @@ impl Contents {
         // The rounding of p and of the separatrix, which the distance between them magnifies.
         let round_off =
             margins::PATH_NOISE * f64::EPSILON * (1.0 + orbit.p / orbit.place[DISTANCE]);
-        let series = self.block.series.at(site.point(), None);
+        let series = self.block.at(site.point(), None);
         let weighted = |(series, group): (f64, &Group)| {
             let (weight, scale) = (site.weight(group).value, series.abs().max(group.floor));
             Lookup {
@@ -205,8 +207,8 @@ impl Strain {
             )
         };
         block
-            .series
             .at_each(&points)
+            .into_iter()
             .zip(&sites)
             .map(weighted)
             .collect()

@@ -33,7 +33,8 @@ pub struct Region {
 }
 
 impl Region {
-    pub(crate) fn with_bounds(bounds: [[f64; 2]; 4]) -> Self {
+    #[doc(hidden)]
+    pub fn with_bounds(bounds: [[f64; 2]; 4]) -> Self {
         let [spin, e, x, delta_p] = bounds.map(|[low, high]| low..=high);
         Self {
             spin,
@@ -43,7 +44,8 @@ impl Region {
         }
     }
 
-    pub(crate) fn bounds(&self) -> [[f64; 2]; 4] {
+    #[doc(hidden)]
+    pub fn bounds(&self) -> [[f64; 2]; 4] {
         [&self.spin, &self.e, &self.x, &self.delta_p].map(|own| [*own.start(), *own.end()])
     }
 

@@ -54,6 +54,11 @@ impl Series {
         self.coefficients.len() / self.degrees.len()
     }
 
+    /// The coefficients of one function.
+    pub fn of(&self, function: usize) -> &[f64] {
+        &self.coefficients[function * self.degrees.len()..][..self.degrees.len()]
+    }
+
     /// Each term at a point, or its derivative by one coordinate.
     fn terms(&self, point: Point, by: Option<usize>) -> Vec<f64> {
         let [first, second, third, last]: [Vec<f64>; 4] = std::array::from_fn(|axis| {
@@ -97,26 +102,6 @@ impl Series {
             }
             values
         })
-    }
-
-    /// Adds another series of the same functions.
-    pub fn plus(&self, other: &Self) -> Self {
-        let mut degrees = [self.degrees(), other.degrees()].concat();
-        degrees.sort_unstable();
-        degrees.dedup();
-        let mut coefficients = vec![0.0; degrees.len() * self.function_count()];
-        for part in [self, other] {
-            let place = |own: &Degrees| degrees.partition_point(|known| known < own);
-            let places: Vec<usize> = part.degrees.iter().map(place).collect();
-            let functions = part.coefficients.chunks_exact(places.len());
-            for (sums, own) in coefficients.chunks_exact_mut(degrees.len()).zip(functions) {
-                places
-                    .iter()
-                    .zip(own)
-                    .for_each(|(&place, own)| sums[place] += own);
-            }
-        }
-        Self::new(degrees, coefficients).expect("a union of whole runs has whole runs")
     }
 }
 

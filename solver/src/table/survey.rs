@@ -7,6 +7,7 @@ use super::block::{Block, Group};
 use super::chart::{Chart, DISTANCE, E, Place, Point, SPIN, X};
 use super::layer::{Layer, Scaled, corners, scattered, sizes};
 use super::leja::EDGES;
+use super::patch::{Cell, Patch};
 use super::samples::{Quantity, Sample, Sampler, Solved};
 use super::spectrum::Spectrum;
 use super::weight::{Factors, Weight};
@@ -106,7 +107,10 @@ impl<'a> Survey<'a> {
             },
             separatrix: Block {
                 chart: flat,
-                series: fitted.series,
+                patches: vec![Patch {
+                    cell: Cell::WHOLE,
+                    series: fitted.series,
+                }],
                 groups: vec![group],
             },
             exact,

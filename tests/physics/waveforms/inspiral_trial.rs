@@ -47,9 +47,10 @@ const ERROR_WEIGHTS: [f64; 7] = [
     22. / 525.,
     -1. / 40.,
 ];
-/// The judge's rates and each of its steps may take this share of the errors that it judges. Those can
-/// be far smaller than was asked for.
-const JUDGE_SHARE: f64 = 0.01;
+/// Each of the judge's steps, and the bars of its rates, may take these shares of the errors that it
+/// judges. Those can be far smaller than was asked for.
+const STEP_SHARE: f64 = 0.03;
+const RATE_SHARE: f64 = 0.5;
 /// Its own doubles give no more.
 const MOST_DIGITS: f64 = 13.0;
 
@@ -65,11 +66,12 @@ impl Judge {
         let found = found.named().map(|own| own.1);
         let tolerances: State = std::array::from_fn(|place| match found[place].error.to_f64() {
             0.0 => f64::INFINITY,
-            error => (JUDGE_SHARE * error)
+            error => (STEP_SHARE * error)
                 .max(found[place].value.to_f64().abs() * 0.1_f64.powf(MOST_DIGITS)),
         });
         let digits = |place: usize| {
-            ((found[place].value.to_f64() - start[place]).abs() / tolerances[place]).log10()
+            let change = (found[place].value.to_f64() - start[place]).abs();
+            (change * STEP_SHARE / (RATE_SHARE * tolerances[place])).log10()
         };
         let digits = (0..7)
             .map(digits)
@@ -192,12 +194,14 @@ fn trial(seed: u64, count: usize, most_digits: u32, highest_e: f64) {
             _ => last.t.value.to_f64(),
         };
         let early = found.at(0.4 * last.t.value.to_f64()).unwrap();
-        let mut ratios = Vec::new();
+        let (mut ratios, mut judged_digits) = (Vec::new(), 0);
         for (point, end, to) in [
             (last, found.end, to),
             (&early, End::Duration, early.t.value.to_f64()),
         ] {
-            let truth = Judge::new(orbit[0], end, start, point).integrate(start, to);
+            let judge = Judge::new(orbit[0], end, start, point);
+            let truth = judge.integrate(start, to);
+            judged_digits = judged_digits.max(judge.digits);
             for ((_, ours), truth) in point
                 .named()
                 .into_iter()
@@ -210,7 +214,7 @@ fn trial(seed: u64, count: usize, most_digits: u32, highest_e: f64) {
         let least = ratios.iter().copied().fold(f64::INFINITY, f64::min);
         let (end, [p, _, x, ..]) = (found.end.name(), values(last));
         println!(
-            "{orbit:?} to {end} at p = {p:.3}, x = {x:.4}, {digits} digits: least ratio {least:.1}"
+            "{orbit:?} to {end} at p = {p:.3}, x = {x:.4}, {digits} digits, judged with {judged_digits}: least ratio {least:.1}"
         );
         ratios
     };

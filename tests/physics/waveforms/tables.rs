@@ -7,20 +7,10 @@ use selfforce::{Formulas, Region, Table, amplitudes, tabulate};
 
 use super::*;
 
-fn region([spin, e, x, delta_p]: [[f64; 2]; 4]) -> Region {
-    let [spin, e, x, delta_p] = [spin, e, x, delta_p].map(|[low, high]| low..=high);
-    Region {
-        spin,
-        e,
-        x,
-        delta_p,
-    }
-}
-
 #[track_caller]
 fn built(bounds: [[f64; 2]; 4], names: &[&str], digits: u32, choice: Option<ModeChoice>) -> Table {
     let table = tabulate(
-        &region(bounds),
+        &Region::with_bounds(bounds),
         choice.as_ref(),
         &asking(names, digits),
         &(),
@@ -291,7 +281,13 @@ fn orbits_outside_and_bad_regions_are_refused() {
     ] {
         let mut bounds = good;
         bounds[axis] = ends;
-        let error = tabulate(&region(bounds), None, &Settings::default(), &()).unwrap_err();
+        let error = tabulate(
+            &Region::with_bounds(bounds),
+            None,
+            &Settings::default(),
+            &(),
+        )
+        .unwrap_err();
         assert!(
             matches!(error, selfforce::Error::InvalidInput(_)),
             "{bounds:?}"
@@ -325,4 +321,15 @@ fn a_damaged_file_is_refused_or_reads_the_same() {
         }
         assert!(Table::from_bytes(&bytes[..random.usize(..bytes.len())], None).is_err());
     }
+}
+
+#[test]
+fn a_file_of_the_first_format_reads_as_it_did() {
+    let table = Table::from_bytes(include_bytes!("files/format-1.npz"), None).unwrap();
+    let again = Table::from_bytes(&table.to_bytes().unwrap(), None).unwrap();
+    assert_eq!(format!("{again:?}"), format!("{table:?}"));
+    assert!(
+        (table.lookup([0.5, 13.5, 0.15, 1.0]).unwrap()[0].value + 0.005_087_034_8).abs() < 1e-10
+    );
+    assert_eq!(table.modes().len(), 2);
 }

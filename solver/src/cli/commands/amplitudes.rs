@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use selfforce::{Amplitudes, Orbit, Status};
 
-use crate::cli::args::{JobArguments, ModeFlags, OutputFlags, TableCheck};
+use crate::cli::args::{JobArguments, ModeFlags, OutputFlags, TableFlags};
 use crate::cli::failure::{Failure, warn};
 use crate::cli::input::Point;
 use crate::cli::progress::Progress;
@@ -29,34 +29,21 @@ const MARKS: [&str; 3] = [
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Interpolate them from this table
-    #[arg(long, value_name = "FILE.npz", value_hint = clap::ValueHint::FilePath)]
-    table: Option<String>,
     #[command(flatten)]
     modes: ModeFlags,
     #[command(flatten)]
     job: JobArguments,
     #[command(flatten)]
-    check: TableCheck,
+    table: TableFlags,
     #[command(flatten)]
     output: OutputFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
-    let job = (arguments.job).job_with(
-        &[
-            &arguments.modes.by_key()[..],
-            &[("table", &arguments.table)],
-        ]
-        .concat(),
-    )?;
+    let job = (arguments.job)
+        .job_with(&[&arguments.modes.by_key()[..], &arguments.table.by_key()].concat())?;
     job.refuse_observables("amplitudes")?;
-    let table = job
-        .waveform
-        .table
-        .as_ref()
-        .map(|path| arguments.check.load(path, &job))
-        .transpose()?;
+    let table = arguments.table.load(&job)?;
     let destination = arguments.output.claim(&MARKS, "amplitudes", None)?;
     let orbits: Vec<Orbit> = job
         .grid

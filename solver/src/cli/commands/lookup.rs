@@ -1,13 +1,12 @@
 //! `selfforce lookup`.
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use selfforce::{Error, Estimate, Lookup, Status, Table};
 
 use crate::cli::args::{JobArguments, OutputFlags, TableCheck};
 use crate::cli::failure::Failure;
-use crate::cli::input::{Coordinate, Job, Point};
+use crate::cli::input::{Coordinate, Point};
 use crate::cli::results::write::{Format, OrbitWriter};
 use crate::cli::results::{Header, Layout, Record, Value};
 use crate::cli::sweep::problems::Problems;
@@ -58,7 +57,8 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
     let table = arguments.check.load(&arguments.table, &job)?;
     let columns = Columns {
         table: &table,
-        places: places(&table, &job)
+        places: table
+            .places(&job.settings)
             .map_err(|problem| Failure::in_file(&arguments.table, problem))?,
         with_gradients: arguments.gradients,
         digits: job.settings.digits.unwrap_or(table.digits()),
@@ -89,39 +89,6 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
         writer.finish(out)
     })?;
     Ok(problems.report())
-}
-
-/// The places of the observables that the job names, or of all.
-fn places(table: &Table, job: &Job) -> Result<Vec<usize>, String> {
-    let (known, settings) = (table.observables(), &job.settings);
-    if settings.lmax.is_some() || settings.lmin.is_some() || settings.precision.is_some() {
-        return Err("a table takes no lmax, lmin or precision".into());
-    } else if settings.observables.is_empty()
-        || settings
-            .observables
-            .iter()
-            .any(|name| name.eq_ignore_ascii_case("all"))
-    {
-        return Ok((0..known.len()).collect());
-    }
-    let place = |name: &String| {
-        let plain = name.replace(['-', ' '], "_");
-        let place = known.iter().position(|own| own == name);
-        (place.or_else(|| {
-            known
-                .iter()
-                .position(|own| own.eq_ignore_ascii_case(&plain))
-        }))
-        .ok_or_else(|| format!("the table has no `{name:.60}`, only {}", known.join(", ")))
-    };
-    let mut places: Vec<usize> = settings
-        .observables
-        .iter()
-        .map(place)
-        .collect::<Result<_, _>>()?;
-    let mut seen = BTreeSet::new();
-    places.retain(|&own| seen.insert(own));
-    Ok(places)
 }
 
 impl Columns<'_> {

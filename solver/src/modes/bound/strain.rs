@@ -81,7 +81,7 @@ impl Group {
                 };
                 let strain = match solved {
                     _ if solved == mode => wave.strain,
-                    _ if solved == mode.mirrored() => image(field, solved, wave.strain),
+                    _ if solved == mode.mirrored() => field.mirror_image(solved, wave.strain),
                     _ => continue,
                 };
                 let at = mode.l.checked_sub(wave.first_degree);
@@ -95,11 +95,6 @@ impl Group {
         }
         most
     }
-}
-
-/// The strain of a mode's mirror image.
-fn image(field: Field, ModeIndex { l, m, k, .. }: ModeIndex, strain: Complex64) -> Complex64 {
-    strain.conj() * f64::from(field.mirror_sign(l, m, k))
 }
 
 /// The strains of these modes, in doubles. Each is aimed at `accuracy` times the largest in its group.
@@ -217,7 +212,7 @@ impl BoundModes<'_> {
                     };
                     *sums.entry(mode.canonical()).or_default() += match mode.canonical() == mode {
                         true => wave.strain * share,
-                        false => image(field, mode, wave.strain * share),
+                        false => field.mirror_image(mode, wave.strain * share),
                     };
                 }
             }

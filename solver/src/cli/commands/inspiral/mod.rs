@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use selfforce::{Amplitudes, Course, End, Inspiral, Status};
 
-use crate::cli::args::{JobArguments, ModeFlags, OutputFlags, TableCheck};
+use crate::cli::args::{JobArguments, ModeFlags, OutputFlags, TableFlags};
 use crate::cli::chart;
 use crate::cli::failure::{Failure, warn};
 use crate::cli::progress::Progress;
@@ -48,9 +48,6 @@ pub struct Arguments {
     /// The number of points, with the start and the end [default: 65]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     points: Option<String>,
-    /// Take the rates, and any amplitudes, from this table
-    #[arg(long, value_name = "FILE.npz", value_hint = clap::ValueHint::FilePath)]
-    table: Option<String>,
     /// Draw p against the time, and e and x against p
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
@@ -59,7 +56,7 @@ pub struct Arguments {
     #[command(flatten)]
     job: JobArguments,
     #[command(flatten)]
-    check: TableCheck,
+    table: TableFlags,
     #[command(flatten)]
     output: OutputFlags,
 }
@@ -102,23 +99,22 @@ pub fn run(arguments: &Arguments) -> Result<Status, Failure> {
         ("mass", &arguments.mass),
         ("secondary_mass", &arguments.secondary_mass),
         ("points", &arguments.points),
-        ("table", &arguments.table),
     ];
-    let job = arguments
-        .job
-        .job_with(&[&own[..], &arguments.modes.by_key()].concat())?;
+    let job = arguments.job.job_with(
+        &[
+            &own[..],
+            &arguments.table.by_key(),
+            &arguments.modes.by_key(),
+        ]
+        .concat(),
+    )?;
     job.refuse_observables("inspiral")?;
     let (orbit, settings) = (job.only_point("inspiral")?.orbit()?, &job.settings);
     let (course, choice) = (
         job.waveform.course(job.points).map_err(Failure::BadInput)?,
         job.waveform.choice(),
     );
-    let table = job
-        .waveform
-        .table
-        .as_ref()
-        .map(|path| arguments.check.load(path, &job))
-        .transpose()?;
+    let table = arguments.table.load(&job)?;
     choice
         .as_ref()
         .map(|choice| choice.check(table.as_ref(), settings))
