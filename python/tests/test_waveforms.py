@@ -72,7 +72,7 @@ def test_numpy_alone_can_evaluate_a_table(path):
         ]
         low, high = np.repeat(file[prefix + "cells"], file[prefix + "lengths"], axis=0).T
         inner = (2 * np.array(point) - low.T - high.T) / (high - low).T
-        own = ((-1 <= inner) & (inner < 1)).all(axis=1)
+        own = ((inner >= -1) & (inner < 1)).all(axis=1)
         terms = np.cos(file[prefix + "degrees"][own] * np.arccos(inner[own])).prod(axis=1)
         return file[prefix + "coefficients"][:, own] @ terms
 

@@ -267,7 +267,7 @@ fn band(
     lowest: u32,
     highest: Option<u32>,
 ) -> Result<Vec<Bounded<f64>>, Error> {
-    let (waves, others): (Vec<_>, Vec<_>) = chosen.iter().partition(|own| is_sum_over_waves(**own));
+    let (waves, others): (Vec<_>, Vec<_>) = chosen.iter().partition(|own| is_sum_over_waves(own));
     let mut sums = request
         .partial_sums(waves, lowest, highest)?
         .into_iter()
